@@ -1,0 +1,1 @@
+//! Benchmarks, runs beside peers, and the papers' experiments.

@@ -1,0 +1,1 @@
+//! Cell-DEVS at array speed, and CD++'s file formats.

@@ -1,0 +1,1 @@
+//! Parallel and classic DEVS on the warpdevs kernel.

@@ -1,0 +1,1 @@
+//! A parallel discrete-event simulation kernel with pluggable synchronization protocols.
