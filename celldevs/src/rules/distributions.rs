@@ -1,0 +1,97 @@
+//! The random functions.
+
+use rand::{Rng, RngCore};
+use rand_distr::{Beta, Binomial, ChiSquared, Exp1, FisherF, Gamma, Poisson, StandardNormal};
+
+use super::whole::is_whole;
+use crate::value::{UNDEFINED, saturate};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Distribution {
+    Random,
+    RandomSign,
+    Uniform,
+    RandInt,
+    Normal,
+    Exponential,
+    Poisson,
+    Binomial,
+    Gamma,
+    Beta,
+    Chi,
+    F,
+}
+
+/// Beyond this mean or number of trials a count is drawn from the normal distribution that it tends to.
+const LARGEST_COUNT: f64 = 1e15;
+
+impl Distribution {
+    pub(super) const NAMES: [(&str, Self); 12] = [
+        ("random", Self::Random),
+        ("randomSign", Self::RandomSign),
+        ("uniform", Self::Uniform),
+        ("randInt", Self::RandInt),
+        ("normal", Self::Normal),
+        ("exponential", Self::Exponential),
+        ("poisson", Self::Poisson),
+        ("binomial", Self::Binomial),
+        ("gamma", Self::Gamma),
+        ("beta", Self::Beta),
+        ("chi", Self::Chi),
+        ("f", Self::F),
+    ];
+
+    pub(super) fn arity(self) -> usize {
+        match self {
+            Self::Random | Self::RandomSign => 0,
+            Self::RandInt | Self::Exponential | Self::Poisson | Self::Chi => 1,
+            Self::Uniform | Self::Normal | Self::Binomial | Self::Gamma | Self::Beta | Self::F => 2,
+        }
+    }
+
+    /// One draw, or `?` outside the domain. An argument beyond the arity may be any number.
+    #[inline]
+    pub(super) fn draw(self, [a, b]: [f64; 2], stream: &mut impl RngCore) -> f64 {
+        if a.is_nan() || b.is_nan() {
+            return UNDEFINED;
+        }
+        saturate(match self {
+            Self::Random => stream.random(),
+            Self::RandomSign => [-1.0, 1.0][usize::from(stream.random::<bool>())],
+            Self::Uniform if a <= b => uniform(a, b, stream),
+            Self::RandInt if a >= 0.0 => uniform(0.0, a, stream).round_ties_even(),
+            Self::Normal if b >= 0.0 => normal(a, b, stream),
+            Self::Exponential if a >= 0.0 => a * stream.sample::<f64, _>(Exp1),
+            Self::Poisson if a == 0.0 => 0.0,
+            Self::Poisson if a > LARGEST_COUNT => normal(a, a.sqrt(), stream).round_ties_even(),
+            Self::Poisson => sample(Poisson::new(a), stream),
+            Self::Binomial if is_whole(a) && a >= 0.0 && (0.0..=1.0).contains(&b) => binomial(a, b, stream),
+            Self::Gamma if a > 0.0 => sample(Gamma::new(b, 1.0), stream) / a,
+            Self::Beta if a >= 1e-37 && b >= 1e-37 => sample(Beta::new(a, b), stream),
+            Self::Chi => sample(ChiSquared::new(a), stream),
+            Self::F => sample(FisherF::new(a, b), stream),
+            _ => UNDEFINED,
+        })
+    }
+}
+
+fn sample<E>(distribution: Result<impl rand_distr::Distribution<f64>, E>, stream: &mut impl RngCore) -> f64 {
+    distribution.map_or(UNDEFINED, |distribution| distribution.sample(stream))
+}
+
+fn uniform(low: f64, high: f64, stream: &mut impl RngCore) -> f64 {
+    // Halved, so that the width of the widest range is finite.
+    2.0 * (low / 2.0 + (high / 2.0 - low / 2.0) * stream.random::<f64>())
+}
+
+fn normal(mean: f64, deviation: f64, stream: &mut impl RngCore) -> f64 {
+    mean + deviation * stream.sample::<f64, _>(StandardNormal)
+}
+
+fn binomial(trials: f64, probability: f64, stream: &mut impl RngCore) -> f64 {
+    if trials > LARGEST_COUNT {
+        let mean = trials * probability;
+        return normal(mean, (mean * (1.0 - probability)).sqrt(), stream).round_ties_even().clamp(0.0, trials);
+    }
+    Binomial::new(trials as u64, probability).map_or(UNDEFINED, |binomial| stream.sample(binomial) as f64)
+}
