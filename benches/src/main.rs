@@ -1,0 +1,32 @@
+//! The benchmark command.
+
+use std::{io, path::PathBuf, process::ExitCode};
+
+use clap::Parser;
+use warpdevs_benches::{peers, stopwatch};
+
+#[derive(Parser)]
+#[command(about)]
+enum Command {
+    /// Measures warpdevs beside the floors and its peers, and prints each ratio with its target
+    Peers(Box<peers::Options>),
+    #[command(hide = true)]
+    Stopwatch(stopwatch::Options),
+    #[command(hide = true)]
+    WriteBytes { file: PathBuf, bytes: u64 },
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Peers(options) => peers::compare(&options, &mut io::stdout(), &mut io::stderr()),
+        Command::Stopwatch(options) => stopwatch::watch(&options),
+        Command::WriteBytes { file, bytes } => peers::write_bytes(&file, bytes),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

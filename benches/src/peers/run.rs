@@ -1,0 +1,128 @@
+//! A run: one program on one workload.
+
+use std::fmt;
+
+use super::workload::{Cells, Devstone, Flow, Phold, Workload};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Run {
+    Warpdevs(Setup),
+    /// `warpdevs partition` into four parts, by the multilevel method.
+    Multilevel(Flow),
+    PholdFloor(Phold),
+    HeatFloor {
+        side: u32,
+        steps: u32,
+    },
+    /// Writes as many bytes as the log of this run has.
+    LogFloor(Setup),
+    /// On two threads.
+    RootSim(Phold),
+    /// On two ranks.
+    Ross(Phold, RossProtocol),
+    Xdevs(Devstone),
+    Cdpp(Cells),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum RossProtocol {
+    Conservative,
+    Optimistic,
+}
+
+/// How `warpdevs run` is called.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Setup {
+    pub(super) workload: Workload,
+    pub(super) protocol: String,
+    pub(super) lps: Lps,
+    pub(super) feature: Option<Feature>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Lps {
+    Threads(usize),
+    Ranks(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Feature {
+    /// A log of these kinds of message, or of the default kinds.
+    Log(Option<&'static str>),
+    /// A log in the counting run alone, since only a log shows what CD++ did.
+    CountChanges,
+    CheckpointEvery(u32),
+    Partition(&'static str),
+}
+
+impl Setup {
+    pub(super) fn new(workload: impl Into<Workload>, protocol: &str, lps: Lps) -> Self {
+        Self { workload: workload.into(), protocol: protocol.to_owned(), lps, feature: None }
+    }
+
+    pub(super) fn with(self, feature: Feature) -> Self {
+        Self { feature: Some(feature), ..self }
+    }
+}
+
+impl From<Setup> for Run {
+    fn from(setup: Setup) -> Self {
+        Self::Warpdevs(setup)
+    }
+}
+
+impl Run {
+    /// The workload that this run simulates, if it simulates.
+    pub(super) fn workload(&self) -> Option<Workload> {
+        match *self {
+            Self::Warpdevs(Setup { workload, .. }) => Some(workload),
+            Self::PholdFloor(phold) | Self::RootSim(phold) | Self::Ross(phold, _) => Some(phold.into()),
+            Self::HeatFloor { side, steps } => Some(Cells::Heat { side, steps }.into()),
+            Self::Xdevs(devstone) => Some(Workload::Devstone(devstone)),
+            Self::Cdpp(cells) => Some(cells.into()),
+            Self::Multilevel(_) | Self::LogFloor(_) => None,
+        }
+    }
+
+    pub(super) fn is_slow_peer(&self) -> bool {
+        matches!(self, Self::RootSim(_) | Self::Ross(..) | Self::Cdpp(_))
+    }
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(workload) = self.workload() {
+            write!(f, "{workload}: ")?;
+        }
+        match self {
+            Self::Warpdevs(setup) => setup.fmt(f),
+            Self::Multilevel(flow) => write!(f, "flow grid of {}: multilevel partition", flow.size),
+            Self::PholdFloor(_) | Self::HeatFloor { .. } => f.write_str("floor"),
+            Self::LogFloor(setup) => write!(f, "{}: only the bytes of {setup}", setup.workload),
+            Self::RootSim(_) => f.write_str("ROOT-Sim, 2 threads"),
+            Self::Ross(_, RossProtocol::Conservative) => f.write_str("ROSS conservative, 2 ranks"),
+            Self::Ross(_, RossProtocol::Optimistic) => f.write_str("ROSS optimistic, 2 ranks"),
+            Self::Xdevs(_) => f.write_str("xdevs.rs"),
+            Self::Cdpp(_) => f.write_str("CD++"),
+        }
+    }
+}
+
+impl fmt::Display for Setup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.protocol)?;
+        match self.lps {
+            Lps::Threads(1) => {}
+            Lps::Threads(threads) => write!(f, ", {threads} threads")?,
+            Lps::Ranks(ranks) => write!(f, ", {ranks} ranks")?,
+        }
+        match self.feature {
+            None => Ok(()),
+            Some(Feature::Log(None)) => f.write_str(", with -l"),
+            Some(Feature::Log(Some(kinds))) => write!(f, ", with -l -L{kinds}"),
+            Some(Feature::CountChanges) => f.write_str(", changes counted"),
+            Some(Feature::CheckpointEvery(seconds)) => write!(f, ", a checkpoint every {seconds}"),
+            Some(Feature::Partition(method)) => write!(f, ", {method} partition"),
+        }
+    }
+}
