@@ -53,7 +53,7 @@ pub(super) fn measure(
     for group in groups(rows) {
         let mut timings: Vec<io::Result<(Counted, Vec<Sample>)>> = Vec::new();
         for run in &group {
-            let counted = runner.count(run);
+            let counted = attempt(run, progress, || runner.count(run));
             match &counted {
                 Ok(counted) => writeln!(progress, "{run}: {}", counted.work)?,
                 Err(error) => writeln!(progress, "{run}: {error}")?,
@@ -62,9 +62,9 @@ pub(super) fn measure(
         }
         for round in 0..rounds.runs {
             let rests = |run: &Run| run.is_slow_peer() && rounds.slow_runs.is_some_and(|most| round >= most);
-            for (_, timing) in group.iter().zip(&mut timings).filter(|(run, _)| !rests(run)) {
+            for (run, timing) in group.iter().zip(&mut timings).filter(|(run, _)| !rests(run)) {
                 let Ok((counted, samples)) = timing else { continue };
-                match take_sample(|| runner.time(counted)) {
+                match attempt(run, progress, || take_sample(|| runner.time(counted))) {
                     Ok(sample) => samples.push(sample),
                     Err(error) => *timing = Err(error),
                 }
@@ -77,6 +77,17 @@ pub(super) fn measure(
         })));
     }
     Ok(outcomes)
+}
+
+/// A slow peer gets a second try, so that one stall of its own does not cost a row. `warpdevs` never does.
+fn attempt<T>(run: &Run, progress: &mut impl Write, start: impl Fn() -> io::Result<T>) -> io::Result<T> {
+    match start() {
+        Err(error) if run.is_slow_peer() && error.kind() != io::ErrorKind::NotFound => {
+            writeln!(progress, "{run}: {error}; trying once more")?;
+            start()
+        }
+        result => result,
+    }
 }
 
 /// Splits the distinct runs into the smallest groups that keep the runs of each row together.

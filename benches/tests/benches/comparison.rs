@@ -55,3 +55,11 @@ fn a_slow_peer_takes_fewer_timings_and_is_started_by_mpirun() {
     let arguments = "--synch=3 --nlp=512 --start-events=16 --remote=0.9 --lookahead=0.001 --end=500\n";
     assert_eq!(stand_ins.read("arguments"), arguments);
 }
+
+#[test]
+fn a_slow_peer_that_fails_once_gets_a_second_try() {
+    let flaky = r#"cd "$STAND_INS"; [ -e failed ] || { touch failed; exit 1; }; sleep 0.1; echo 8192000 events"#;
+    let output = StandIns::new(&[("peer", flaky)]).benchmark("peers tight/timewarp/root-sim --runs 1 --root-sim peer");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("trying once more"));
+    assert_eq!(cells(&output, "until 500: ROOT-Sim")[4], "8192000 events");
+}
