@@ -1,0 +1,164 @@
+//! What happens to an LP outside its protocol: it is built, initialized or restored, saved and finalized.
+
+use std::num::NonZeroU32;
+
+use super::{AntiMessages, Directory, Lp, Pace, Slot};
+use crate::{
+    Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
+    State, Statistics, Time, VirtualTime,
+    event::{Event, EventId},
+    model::{Effects, Environment, Ledger},
+    protocol::Memory,
+    queue::InputQueue,
+    unwind::catch_panic,
+};
+
+/// The key of an object's own state.
+fn state_key(id: ObjectId) -> Key {
+    Key::new(id.get().into(), 0)
+}
+
+/// The key of its ledger and pending events.
+fn ledger_key(id: ObjectId) -> Key {
+    Key::new(id.get().into(), u64::MAX)
+}
+
+/// A pending event in a checkpoint: time, sender, the sender's count, message.
+type SavedEvent<T> = (VirtualTime, ObjectId, u64, T);
+
+impl<'m, M: Model> Lp<'m, M> {
+    pub(crate) fn build(model: &'m M, partition: Partition, id: LpId, seed: u64, round_limit: u32) -> Result<Self, Error> {
+        let members: Vec<_> = partition.members(id).collect();
+        let mut slots = Vec::with_capacity(members.len());
+        for &member in &members {
+            let fault = |cause| Fault::new(VirtualTime::ZERO, model.name(member), cause);
+            let object = catch_panic(|| model.build(member)).map_err(fault)?;
+            slots.push(Slot { object, ledger: Ledger::new(seed, member) });
+        }
+        let lookaheads = members.iter().map(|&member| model.lookahead(member));
+        let (objects, incarnation) = (partition.objects(), NonZeroU32::MIN);
+        Ok(Self {
+            id,
+            partition,
+            directory: Directory::new(&members),
+            environment: Environment { model, objects, seed, round_limit, incarnation, checks_lookahead: false },
+            slots,
+            queue: InputQueue::new(),
+            anti_messages: AntiMessages::new(),
+            effects: Effects { sent: Vec::new(), emitted: Vec::new() },
+            bag: Vec::new(),
+            lookahead: lookaheads.fold(Lookahead::new(Time::NEVER), Lookahead::weakest),
+            end: VirtualTime::NEVER,
+            frontier: VirtualTime::ZERO,
+            latest: VirtualTime::ZERO,
+            is_speculating: false,
+            memory: Memory::Ample,
+            pace: Pace::new(),
+            statistics: Statistics::default(),
+        })
+    }
+
+    pub(crate) fn initialize(&mut self, send: impl FnMut(LpId, Event<M::Message>)) {
+        self.begin(VirtualTime::ZERO, M::Object::initialize, send);
+        self.end = VirtualTime::ZERO.after(Time::ZERO);
+    }
+
+    /// Takes up a run that was saved at the end of `time`.
+    pub(crate) fn resume(
+        &mut self,
+        time: Time,
+        records: &Records,
+        send: impl FnMut(LpId, Event<M::Message>),
+    ) -> Result<(), RecordError> {
+        self.end = VirtualTime::past(time);
+        for (slot, target) in self.slots.iter_mut().zip(self.partition.members(self.id)) {
+            slot.object.restore(state_key(target), records)?;
+            if !M::LAYERED {
+                let pending: Vec<SavedEvent<M::Message>>;
+                (slot.ledger, pending) = records.get(ledger_key(target))?;
+                for (time, sender, sequence, message) in pending {
+                    if !(self.end..VirtualTime::NEVER).contains(&time) {
+                        return Err(RecordError::new(ledger_key(target), format!("holds an event for {time}")));
+                    }
+                    let id = EventId { time, target, sender, sequence, incarnation: NonZeroU32::MIN };
+                    self.queue.push(Event { id, message });
+                }
+            }
+        }
+        self.latest = VirtualTime::new(time, u32::MAX);
+        self.begin(self.latest, M::Object::resume, send);
+        Ok(())
+    }
+
+    fn begin(
+        &mut self,
+        now: VirtualTime,
+        verb: fn(&mut M::Object, &mut crate::Context<M>),
+        mut send: impl FnMut(LpId, Event<M::Message>),
+    ) {
+        for (index, id) in self.partition.clone().members(self.id).enumerate() {
+            self.call(index, id, now, verb);
+            self.dispatch(&mut send);
+        }
+        self.environment.checks_lookahead = true;
+    }
+
+    /// Checks, once no message is in transit, that the protocol has run all that is before the end and nothing else.
+    /// Returns the time of the next event.
+    pub(crate) fn halt(&mut self) -> Result<VirtualTime, Error> {
+        if let Some(orphan) = self.anti_messages.sweep(&mut self.queue) {
+            return Err(self.orphan(orphan));
+        }
+        let next = self.next_bag();
+        if next.time() < self.end {
+            let name = self.name(next.target());
+            return Err(self.breach(format!("it stopped early: {name} has an event at {} left", next.time())));
+        }
+        if self.is_speculating {
+            return Err(self.breach("it stopped with work that is neither committed nor undone".into()));
+        }
+        self.commit(self.end);
+        Ok(next.time())
+    }
+
+    pub(crate) fn save(&self) -> Result<Records, RecordError> {
+        let mut records = Records::default();
+        let mut pending: Vec<_> = if M::LAYERED { Vec::new() } else { self.queue.events().collect() };
+        pending.sort_unstable_by_key(|event| (event.id.target, event.id));
+        let mut pending = pending.into_iter().peekable();
+        let mut events: Vec<SavedEvent<&M::Message>> = Vec::new();
+        for (slot, id) in self.slots.iter().zip(self.partition.members(self.id)) {
+            slot.object.save(state_key(id), &mut records)?;
+            if !M::LAYERED {
+                events.clear();
+                while let Some(Event { id, message }) = pending.next_if(|event| event.id.target == id) {
+                    events.push((id.time, id.sender, id.sequence, message));
+                }
+                records.put(ledger_key(id), &(&slot.ledger, &events))?;
+            }
+        }
+        Ok(records)
+    }
+
+    /// Lets the objects give their last outputs, at the end of `time`, and sums up their results.
+    pub(crate) fn finalize(&mut self, time: Time) -> (Digest, Counters) {
+        let (mut digest, mut counters) = (Digest::default(), Counters::default());
+        for (index, id) in self.partition.clone().members(self.id).enumerate() {
+            self.call(index, id, VirtualTime::new(time, u32::MAX), M::Object::finalize);
+            self.effects.sent.clear();
+            self.slots[index].digest(id, M::LAYERED, &mut digest);
+            self.slots[index].object.count(&mut counters);
+        }
+        self.frontier = VirtualTime::NEVER;
+        (digest, counters)
+    }
+}
+
+impl<O: State> Slot<O> {
+    pub(crate) fn digest(&self, id: ObjectId, is_layered: bool, digest: &mut Digest) {
+        self.object.digest(state_key(id), digest);
+        if !is_layered {
+            digest.add(ledger_key(id), &(&self.ledger.random, self.ledger.trace));
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The kernel's services to an object.
+
+use std::{fmt::Display, num::NonZeroU32};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Digest, Fault, Key, Model, ObjectId, Random, Time, VirtualTime,
+    event::{Event, EventId},
+    output::{Content, Emission},
+};
+
+/// The kernel's share of an object's state. It is saved and restored with the object.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Ledger {
+    pub(crate) random: Random,
+    /// The number of events sent, or `SUSPENDED`.
+    sent: u64,
+    /// The events received and the outputs given so far.
+    pub(crate) trace: Digest,
+}
+
+impl Ledger {
+    const SUSPENDED: u64 = u64::MAX;
+
+    pub(crate) fn new(seed: u64, id: ObjectId) -> Self {
+        Self { random: Random::new(seed, id.get().into()), sent: 0, trace: Digest::default() }
+    }
+
+    /// A failed object runs nothing more, unless a rollback takes it back to before the fault.
+    pub(crate) fn is_suspended(&self) -> bool {
+        self.sent == Self::SUSPENDED
+    }
+}
+
+/// What is the same for every call on one LP.
+pub(crate) struct Environment<'m, M> {
+    pub(crate) model: &'m M,
+    pub(crate) objects: u32,
+    pub(crate) seed: u64,
+    pub(crate) round_limit: u32,
+    pub(crate) incarnation: NonZeroU32,
+    /// Off while objects are initialized, which happens before any protocol starts.
+    pub(crate) checks_lookahead: bool,
+}
+
+/// What calls leave behind.
+pub(crate) struct Effects<M: Model> {
+    pub(crate) sent: Vec<Event<M::Message>>,
+    pub(crate) emitted: Vec<Emission<M::Output>>,
+}
+
+/// What an object can know and do during one call.
+pub struct Context<'a, M: Model> {
+    pub(crate) environment: &'a Environment<'a, M>,
+    pub(crate) ledger: &'a mut Ledger,
+    pub(crate) effects: &'a mut Effects<M>,
+    pub(crate) id: ObjectId,
+    pub(crate) now: VirtualTime,
+}
+
+impl<'a, M: Model> Context<'a, M> {
+    /// The virtual time of this call.
+    pub fn now(&self) -> VirtualTime {
+        self.now
+    }
+
+    /// The object's own id.
+    pub fn id(&self) -> ObjectId {
+        self.id
+    }
+
+    /// The model's description.
+    pub fn model(&self) -> &'a M {
+        self.environment.model
+    }
+
+    /// The run's seed, for a layer that gives its components streams of their own.
+    pub fn seed(&self) -> u64 {
+        self.environment.seed
+    }
+
+    /// The most rounds that one time may have before it counts as a zero-delay loop.
+    pub fn round_limit(&self) -> u32 {
+        self.environment.round_limit
+    }
+
+    /// The object's own random stream.
+    pub fn random(&mut self) -> &mut Random {
+        &mut self.ledger.random
+    }
+
+    /// Sends a message that arrives after `delay`; with none, in the next round.
+    #[inline(always)]
+    pub fn send(&mut self, to: ObjectId, delay: Time, message: M::Message) {
+        self.send_at(to, self.now.after(delay), message);
+    }
+
+    /// Sends a message that arrives at `time`.
+    ///
+    /// The object fails if the target is unknown, or if `time` is not in the future, overflows, is past the round
+    /// limit or breaks the lookahead.
+    #[inline(always)]
+    pub fn send_at(&mut self, to: ObjectId, time: VirtualTime, message: M::Message) {
+        if self.objection(to, time).is_some() || self.ledger.is_suspended() {
+            return self.refuse(to, time);
+        }
+        let (sequence, incarnation) = (self.ledger.sent, self.environment.incarnation);
+        self.ledger.sent += 1;
+        let id = EventId { time, target: to, sender: self.id, sequence, incarnation };
+        self.effects.sent.push(Event { id, message });
+    }
+
+    /// Gives an output. It reaches the sink once this call has committed.
+    pub fn output(&mut self, output: M::Output) {
+        if !M::LAYERED {
+            let at = if self.model().needs_time_order() { self.now.time().nanos() } else { 0 };
+            self.ledger.trace.add(Key::new(at, 0), &output);
+        }
+        self.emit(Content::Output(output));
+    }
+
+    /// Gives a warning. It reaches the sink once this call has committed.
+    pub fn warn(&mut self, text: impl Display) {
+        self.emit(Content::Warning(text.to_string()));
+    }
+
+    /// Fails the object. The run ends with this error if the call commits and no fault is earlier.
+    pub fn fail(&mut self, cause: impl Display) {
+        self.fail_as(self.id.get().into(), self.model().name(self.id), cause);
+    }
+
+    /// Fails in the name of a component within the object. Of faults at one virtual time, the least `rank` is reported.
+    #[cold]
+    pub fn fail_as(&mut self, rank: u64, name: impl Display, cause: impl Display) {
+        let fault = Fault { time: self.now, rank, name: name.to_string(), cause: cause.to_string() };
+        self.emit(Content::Fault(Box::new(fault)));
+        self.ledger.sent = Ledger::SUSPENDED;
+    }
+
+    fn emit(&mut self, content: Content<M::Output>) {
+        self.effects.emitted.push(Emission { time: self.now, object: self.id, content });
+    }
+
+    #[inline(always)]
+    fn objection(&self, to: ObjectId, time: VirtualTime) -> Option<Objection> {
+        let Environment { model, objects, round_limit, checks_lookahead, .. } = *self.environment;
+        let too_soon = time.time() - self.now.time() < model.lookahead(self.id).send_delay();
+        match () {
+            () if to.get() >= objects => Some(Objection::UnknownTarget),
+            () if time <= self.now => Some(Objection::Past),
+            () if time.time() == Time::NEVER => Some(Objection::Overflow),
+            () if time.round() > if M::LAYERED { u32::MAX - 1 } else { round_limit } => Some(Objection::Loop),
+            () if too_soon && checks_lookahead && to != self.id => Some(Objection::Lookahead),
+            () => None,
+        }
+    }
+
+    #[cold]
+    fn refuse(&mut self, to: ObjectId, time: VirtualTime) {
+        let Some(objection) = self.objection(to, time) else { return };
+        let model = self.model();
+        self.fail(match objection {
+            Objection::UnknownTarget => {
+                format!("sent an event to the unknown object {to}: the model has {} objects", model.objects())
+            }
+            Objection::Past => format!("sent {} an event for the past: {time} is not after {}", model.name(to), self.now),
+            Objection::Overflow => format!("sent {} an event whose time overflows", model.name(to)),
+            Objection::Loop => format!("a zero-delay loop went past the limit of {} rounds", time.round() - 1),
+            Objection::Lookahead => format!(
+                "broke its lookahead: at {} it sent {} an event for {time}, but promised a delay of at least {}",
+                self.now,
+                model.name(to),
+                model.lookahead(self.id).send_delay(),
+            ),
+        });
+    }
+}
+
+/// Why an event cannot be sent.
+enum Objection {
+    UnknownTarget,
+    Past,
+    Overflow,
+    Loop,
+    Lookahead,
+}

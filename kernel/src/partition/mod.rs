@@ -1,0 +1,58 @@
+//! Which LP runs which object.
+
+use std::{ops::Range, sync::Arc};
+
+use crate::{LpId, ObjectId};
+
+/// An LP for each object. It changes how fast a run is, never its result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Partition {
+    lps: u32,
+    objects: u32,
+    /// `None` stands for blocks, which need no memory for each object.
+    owners: Option<Arc<[LpId]>>,
+}
+
+impl Partition {
+    /// One range of ids for each LP, as even as can be.
+    pub fn blocks(lps: u32, objects: u32) -> Self {
+        Self { lps: lps.max(1), objects, owners: None }
+    }
+
+    /// Object `i` goes to `owners[i]`. Owners beyond `lps` are folded onto those that there are.
+    pub fn from_owners(lps: u32, owners: Vec<LpId>) -> Self {
+        let lps = lps.max(1);
+        let owners: Arc<[LpId]> = owners.into_iter().map(|owner| LpId::new(owner.get() % lps)).collect();
+        Self { lps, objects: owners.len() as u32, owners: Some(owners) }
+    }
+
+    /// The number of LPs, some of which may have no object.
+    pub fn lps(&self) -> u32 {
+        self.lps
+    }
+
+    /// The number of objects.
+    pub fn objects(&self) -> u32 {
+        self.objects
+    }
+
+    /// The LP of an object, which must be one of the partition's.
+    #[inline]
+    pub fn owner(&self, object: ObjectId) -> LpId {
+        match &self.owners {
+            Some(owners) => owners[object.index()],
+            None => LpId::new((u64::from(object.get()) * u64::from(self.lps) / u64::from(self.objects)) as u32),
+        }
+    }
+
+    /// The objects of one LP, in order.
+    pub fn members(&self, lp: LpId) -> impl Iterator<Item = ObjectId> + '_ {
+        let candidates = if self.owners.is_some() { 0..self.objects } else { self.block(lp) };
+        candidates.map(ObjectId::new).filter(move |&object| self.owner(object) == lp)
+    }
+
+    fn block(&self, lp: LpId) -> Range<u32> {
+        let start = |lp: u32| (u64::from(lp) * u64::from(self.objects)).div_ceil(self.lps.into()) as u32;
+        start(lp.get())..start(lp.get() + 1)
+    }
+}

@@ -1,0 +1,182 @@
+//! Global virtual time, computed by messages while the LPs work on.
+//!
+//! After Mattern, "Efficient algorithms for distributed snapshots and global virtual time approximation" (1993).
+//! Packets have the colour of their sender, which changes when it joins a round. The LPs then reduce their local
+//! times, the times of what they have sent in the new colour, and their counts of the old one. They repeat that until
+//! the counts show that nothing of the old colour is in transit.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Links, Lp, Packet, Reduction, Share};
+use crate::{Error, LpId, Model, Time, VirtualTime};
+
+/// One LP's share in computing GVT among a range of LPs.
+///
+/// Every event and anti-message between them must leave through [`Gvt::send`] and be shown to [`Gvt::count`].
+pub struct Gvt {
+    reduction: Reduction<Tally>,
+    first_member: u32,
+    peers: Vec<Peer>,
+    colour: bool,
+    /// Sent less received, for each colour.
+    balance: [i64; 2],
+    /// The earliest time sent in the present colour.
+    earliest_sent: VirtualTime,
+    is_requested: bool,
+}
+
+/// The colour of packets on the links to and from one LP. A marker announces a change, so packets carry none.
+#[derive(Clone, Copy, Default)]
+struct Peer {
+    outgoing: bool,
+    incoming: bool,
+}
+
+/// A control message of [`Gvt`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GvtMessage(Message);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Message {
+    ColourChanges,
+    // Boxed, or every packet would be as large.
+    Share(Box<Share<Tally>>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Tally {
+    in_transit: i64,
+    estimate: Estimate,
+}
+
+/// What a round found. All LPs learn the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Estimate {
+    gvt: VirtualTime,
+    safe: VirtualTime,
+}
+
+impl Estimate {
+    /// No event that has yet to run, or to run again, is earlier.
+    pub fn gvt(self) -> VirtualTime {
+        self.gvt
+    }
+
+    /// No event that has yet to arrive from another LP is earlier, if no LP ever undoes anything.
+    pub fn safe(self) -> VirtualTime {
+        self.safe
+    }
+}
+
+impl Gvt {
+    /// The share of `lp` among `members`: usually `0..lp.lps()`.
+    pub fn new(lp: LpId, members: Range<u32>) -> Self {
+        Self {
+            first_member: members.start,
+            peers: vec![Peer::default(); members.len()],
+            reduction: Reduction::new(lp, members),
+            colour: false,
+            balance: [0; 2],
+            earliest_sent: VirtualTime::NEVER,
+            is_requested: false,
+        }
+    }
+
+    /// Sends a packet to a member, and counts it as in transit if it has a time.
+    #[inline(always)]
+    pub fn send<T, C: From<GvtMessage>>(&mut self, links: &mut Links<T, C>, to: LpId, packet: Packet<T, C>) {
+        if let Some(time) = packet.time() {
+            let colour = self.colour;
+            if std::mem::replace(&mut self.peer(to).outgoing, colour) != colour {
+                links.send(to, Packet::Control(GvtMessage(Message::ColourChanges).into()));
+            }
+            self.balance[usize::from(colour)] += 1;
+            self.earliest_sent = self.earliest_sent.min(time);
+        }
+        links.send(to, packet);
+    }
+
+    /// Counts a packet from a member as arrived, if it has a time.
+    #[inline(always)]
+    pub fn count<T, C>(&mut self, from: LpId, packet: &Packet<T, C>) {
+        if packet.time().is_some() {
+            let colour = self.peer(from).incoming;
+            self.balance[usize::from(colour)] -= 1;
+        }
+    }
+
+    /// Takes a control message from a member.
+    pub fn accept(&mut self, from: LpId, message: GvtMessage) {
+        match message.0 {
+            Message::ColourChanges => self.peer(from).incoming ^= true,
+            Message::Share(share) => self.reduction.accept(*share),
+        }
+    }
+
+    /// Takes in all that has arrived, for a protocol that has no other control messages: events and anti-messages go
+    /// to the LP's queue.
+    #[inline]
+    pub fn receive<M: Model>(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, GvtMessage>) -> Result<(), Error> {
+        while let Some((from, packet)) = links.receive() {
+            self.count(from, &packet);
+            match packet {
+                Packet::Event(event) => lp.enqueue(event)?,
+                Packet::Anti(id) => lp.cancel(id)?,
+                Packet::Control(message) => self.accept(from, message),
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks for a round, unless one is under way. The other members join it as they call [`Gvt::advance`].
+    pub fn request(&mut self) {
+        self.is_requested = !self.reduction.is_running();
+    }
+
+    /// Takes part in a round that is asked for or under way, and returns its result once that is known.
+    ///
+    /// `next` gives the earliest time at which this LP may still run or undo something of its own accord;
+    /// `send_delay` is the least delay of its events to other LPs.
+    pub fn advance<T, C: From<GvtMessage>>(
+        &mut self,
+        links: &mut Links<T, C>,
+        mut next: impl FnMut() -> VirtualTime,
+        send_delay: Time,
+    ) -> Option<Estimate> {
+        if std::mem::take(&mut self.is_requested) || self.reduction.is_wanted() {
+            self.colour ^= true;
+            self.earliest_sent = VirtualTime::NEVER;
+            self.contribute(next(), send_delay);
+        }
+        loop {
+            let send = |to, share| links.send(to, Packet::Control(GvtMessage(Message::Share(Box::new(share))).into()));
+            let tally = self.reduction.advance(Tally::combine, send)?;
+            if tally.in_transit == 0 || self.peers.len() == 1 {
+                links.statistics.gvt_rounds += 1;
+                return Some(tally.estimate);
+            }
+            self.contribute(next(), send_delay);
+        }
+    }
+
+    fn contribute(&mut self, next: VirtualTime, send_delay: Time) {
+        let [gvt, safe] = [next, next.after(send_delay)].map(|time| time.min(self.earliest_sent));
+        let in_transit = self.balance[usize::from(!self.colour)];
+        self.reduction.contribute(Tally { in_transit, estimate: Estimate { gvt, safe } });
+    }
+
+    #[inline(always)]
+    fn peer(&mut self, lp: LpId) -> &mut Peer {
+        &mut self.peers[(lp.get() - self.first_member) as usize]
+    }
+}
+
+impl Tally {
+    fn combine(&self, other: &Self) -> Self {
+        let (ours, theirs) = (self.estimate, other.estimate);
+        let estimate = Estimate { gvt: ours.gvt.min(theirs.gvt), safe: ours.safe.min(theirs.safe) };
+        Self { in_transit: self.in_transit.wrapping_add(other.in_transit), estimate }
+    }
+}

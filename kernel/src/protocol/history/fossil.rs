@@ -1,0 +1,89 @@
+//! Commits what GVT has passed, and frees its records.
+
+use std::time::Duration;
+
+use super::{
+    History,
+    segment::{Saved, Segment, UNDONE},
+};
+use crate::{
+    Model, Object, VirtualTime,
+    protocol::{Lp, Memory},
+};
+
+/// How many empty segments keep their buffers.
+const SPARES: usize = 8;
+
+impl<M: Model> History<M> {
+    /// Commits every bag before `gvt` and [`Lp::end`], releases its outputs, and frees what no rollback can need.
+    pub fn collect_fossils(&mut self, lp: &mut Lp<'_, M>, gvt: VirtualTime) {
+        self.gvt = self.gvt.max(gvt.min(lp.end()));
+        self.reclaim(lp);
+        self.saver.tune(self.bags_run, lp.bags_in(Duration::from_secs(1)));
+        lp.commit(gvt);
+    }
+
+    pub(super) fn reclaim(&mut self, lp: &mut Lp<'_, M>) {
+        let was_empty = self.segments[self.open as usize].records.is_empty();
+        if !was_empty {
+            self.sealed.push(self.open);
+        }
+        self.sealed.retain(|&number| {
+            let segment = &mut self.segments[number as usize];
+            segment.commit(lp, self.gvt);
+            if segment.uncommitted == 0 {
+                segment.free(lp);
+                self.free.push(number);
+            }
+            segment.uncommitted > 0
+        });
+        if !was_empty {
+            self.open = self.free.pop().unwrap_or_else(|| {
+                self.segments.push(Segment::new());
+                self.segments.len() as u32 - 1
+            });
+        }
+        let spares = if lp.memory() == Memory::Ample { SPARES } else { 0 };
+        for &number in self.free.iter().rev().skip(spares) {
+            self.segments[number as usize] = Segment::new();
+        }
+        lp.is_speculating = self.latest() > self.gvt || self.gvt >= lp.end() && self.uncommitted() > 0;
+    }
+}
+
+impl<M: Model> Segment<M> {
+    fn commit(&mut self, lp: &mut Lp<'_, M>, gvt: VirtualTime) {
+        if self.latest < gvt && !self.has_undone {
+            self.uncommitted = 0;
+            lp.latest = lp.latest.max(self.latest);
+        } else if self.earliest < gvt || self.has_undone {
+            (self.earliest, self.latest, self.uncommitted) = (VirtualTime::NEVER, UNDONE, 0);
+            for time in self.records.iter().map(|record| record.time) {
+                if time < gvt || time == UNDONE {
+                    lp.latest = lp.latest.max(time);
+                } else {
+                    (self.earliest, self.latest) = (self.earliest.min(time), self.latest.max(time));
+                    self.uncommitted += 1;
+                }
+            }
+            self.has_undone = false;
+        } else {
+            return;
+        }
+        let is_undone = |record: u32| self.records[record as usize].time == UNDONE;
+        let settled = self.emitted.extract_if(.., |(record, emission)| emission.time < gvt || is_undone(*record));
+        lp.effects.emitted.extend(settled.filter(|(record, _)| !is_undone(*record)).map(|(_, emission)| emission));
+    }
+
+    fn free(&mut self, lp: &mut Lp<'_, M>) {
+        if self.has_journals {
+            for (number, record) in (0..).zip(&self.records) {
+                if matches!(record.saved, Saved::Journal) && record.time != UNDONE {
+                    let index = lp.index_of(self.events_of(number)[0].id.target);
+                    lp.slots[index].object.reversible().into_iter().for_each(|journal| journal.forget());
+                }
+            }
+        }
+        self.clear();
+    }
+}

@@ -1,0 +1,111 @@
+//! The record of what ran between two GVT rounds, in contiguous memory that is freed at once.
+
+use std::ops::Range;
+
+use crate::{
+    Model, VirtualTime,
+    event::{Event, EventId},
+    model::Ledger,
+    output::Emission,
+};
+
+/// An object's latest bag: its time, and where its record is.
+///
+/// The record is gone once the bag has committed, but then no rollback reaches it.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub(super) time: VirtualTime,
+    pub(super) segment: u32,
+    pub(super) record: u32,
+}
+
+impl Clock {
+    pub(super) const START: Self = Self { time: VirtualTime::ZERO, segment: u32::MAX, record: 0 };
+}
+
+/// One bag that has run.
+pub(super) struct Record {
+    /// `UNDONE` once it is.
+    pub(super) time: VirtualTime,
+    /// The same object's bag before this one.
+    pub(super) previous: Clock,
+    pub(super) ledger: Ledger,
+    pub(super) saved: Saved,
+    /// Where its events and its sends end in the segment. They start where the record before ends.
+    pub(super) events_end: u32,
+    pub(super) sent_end: u32,
+}
+
+/// No bag has this time, and it is before every GVT.
+pub(super) const UNDONE: VirtualTime = VirtualTime::ZERO;
+
+/// How to get the state from before a bag.
+#[derive(Clone, Copy)]
+pub(super) enum Saved {
+    /// It is at this place in the segment's states.
+    Copy(u32),
+    /// The object has an undo record.
+    Journal,
+    /// Coast forward from a copy this many bags back, which is in the same segment.
+    Skipped(u32),
+}
+
+pub(super) struct Segment<M: Model> {
+    pub(super) records: Vec<Record>,
+    pub(super) events: Vec<Event<M::Message>>,
+    pub(super) states: Vec<M::Object>,
+    pub(super) sent: Vec<EventId>,
+    /// The messages of `sent`, kept only for lazy cancellation.
+    pub(super) messages: Vec<M::Message>,
+    /// Each with the index of its record.
+    pub(super) emitted: Vec<(u32, Emission<M::Output>)>,
+    pub(super) has_journals: bool,
+    /// No record is earlier, and none that stands is later.
+    pub(super) earliest: VirtualTime,
+    pub(super) latest: VirtualTime,
+    pub(super) has_undone: bool,
+    /// The records that are neither undone nor known to have committed.
+    pub(super) uncommitted: usize,
+}
+
+impl<M: Model> Segment<M> {
+    pub(super) fn new() -> Self {
+        Self {
+            records: Vec::new(),
+            events: Vec::new(),
+            states: Vec::new(),
+            sent: Vec::new(),
+            messages: Vec::new(),
+            emitted: Vec::new(),
+            has_journals: false,
+            earliest: VirtualTime::NEVER,
+            latest: VirtualTime::ZERO,
+            has_undone: false,
+            uncommitted: 0,
+        }
+    }
+
+    /// Empties it and keeps its buffers.
+    pub(super) fn clear(&mut self) {
+        self.records.clear();
+        self.events.clear();
+        self.states.clear();
+        self.sent.clear();
+        self.messages.clear();
+        (self.has_journals, self.has_undone) = (false, false);
+        (self.earliest, self.latest) = (VirtualTime::NEVER, VirtualTime::ZERO);
+    }
+
+    pub(super) fn events_of(&self, record: u32) -> &[Event<M::Message>] {
+        &self.events[self.span(record, |record| record.events_end)]
+    }
+
+    pub(super) fn sent_by(&self, record: u32) -> Range<usize> {
+        self.span(record, |record| record.sent_end)
+    }
+
+    fn span(&self, record: u32, end: impl Fn(&Record) -> u32) -> Range<usize> {
+        let start = record.checked_sub(1).map_or(0, |before| end(&self.records[before as usize]));
+        start as usize..end(&self.records[record as usize]) as usize
+    }
+}

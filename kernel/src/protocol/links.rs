@@ -1,0 +1,106 @@
+//! An LP's channels to all LPs.
+
+use std::{collections::VecDeque, mem};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Event, EventId};
+use crate::{LpId, Statistics, VirtualTime};
+
+/// What one LP's protocol sends to another's.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Packet<T, C> {
+    /// An event for one of the receiver's objects.
+    Event(Event<T>),
+    /// Takes back an event that was sent before.
+    Anti(EventId),
+    /// A message of the protocol's own.
+    Control(C),
+}
+
+impl<T, C> Packet<T, C> {
+    /// The time of an event or anti-message.
+    pub fn time(&self) -> Option<VirtualTime> {
+        match self {
+            Self::Event(event) => Some(event.time()),
+            Self::Anti(id) => Some(id.time()),
+            Self::Control(_) => None,
+        }
+    }
+}
+
+pub(crate) type Packets<T, C> = VecDeque<Packet<T, C>>;
+
+/// Reliable channels from one LP to every LP. Packets from one sender keep their order; nothing else is promised.
+pub struct Links<T, C> {
+    outgoing: Vec<Packets<T, C>>,
+    /// The LPs for which packets wait.
+    loaded: Vec<LpId>,
+    incoming: VecDeque<(LpId, Packets<T, C>)>,
+    /// Buffers that came in are used to send.
+    spare: Vec<Packets<T, C>>,
+    pub(crate) statistics: Statistics,
+}
+
+impl<T, C> Links<T, C> {
+    pub(crate) fn new(lps: u32) -> Self {
+        Self {
+            outgoing: (0..lps).map(|_| Packets::new()).collect(),
+            loaded: Vec::new(),
+            incoming: VecDeque::new(),
+            spare: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// Sends a packet when this step ends, in one batch with the others for that LP.
+    #[inline(always)]
+    pub fn send(&mut self, to: LpId, packet: Packet<T, C>) {
+        match packet {
+            Packet::Event(_) => self.statistics.remote_messages += 1,
+            Packet::Anti(_) | Packet::Control(_) => {}
+        }
+        let packets = &mut self.outgoing[to.index()];
+        if packets.is_empty() {
+            self.loaded.push(to);
+        }
+        packets.push_back(packet);
+    }
+
+    /// Sends a promise. It counts as a null message unless it rides on an event for the same LP.
+    pub fn promise(&mut self, to: LpId, control: C) {
+        self.statistics.null_messages += u64::from(!self.has_events_for(to));
+        self.send(to, Packet::Control(control));
+    }
+
+    /// Whether this step has sent an event to that LP.
+    pub fn has_events_for(&self, to: LpId) -> bool {
+        self.outgoing[to.index()].iter().any(|packet| matches!(packet, Packet::Event(_)))
+    }
+
+    /// The next packet that has arrived, and its sender.
+    #[inline(always)]
+    pub fn receive(&mut self) -> Option<(LpId, Packet<T, C>)> {
+        const SPARES: usize = 8;
+        loop {
+            let (from, packets) = self.incoming.front_mut()?;
+            if let Some(packet) = packets.pop_front() {
+                return Some((*from, packet));
+            }
+            let emptied = self.incoming.pop_front().filter(|_| self.spare.len() < SPARES);
+            self.spare.extend(emptied.map(|(_, packets)| packets));
+        }
+    }
+
+    pub(crate) fn deliver(&mut self, from: LpId, packets: Packets<T, C>) {
+        self.incoming.push_back((from, packets));
+    }
+
+    pub(crate) fn flush(&mut self, mut send: impl FnMut(LpId, Packets<T, C>)) {
+        for to in self.loaded.drain(..) {
+            let packets = &mut self.outgoing[to.index()];
+            let fresh = self.spare.pop().unwrap_or_else(|| Packets::with_capacity(packets.len().min(256)));
+            send(to, mem::replace(packets, fresh));
+        }
+    }
+}

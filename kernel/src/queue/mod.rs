@@ -1,0 +1,227 @@
+//! The input queue of an LP: lowest time stamp first, at constant expected cost.
+//!
+//! Events wait unsorted in the buckets of a [`Wheel`]. The earliest bucket is sorted when its turn comes. An event for
+//! that bucket or an earlier one, such as a straggler, is *late*, and waits aside until it is next.
+
+mod fit;
+mod sort;
+mod wheel;
+
+use std::{
+    cmp::Ordering,
+    collections::{BinaryHeap, binary_heap::PeekMut},
+    mem,
+};
+
+use self::{
+    fit::{Fit, Load},
+    sort::{Sorted, Sorter},
+    wheel::{Chunk, Wheel},
+};
+use crate::{
+    ObjectId,
+    event::{BagKey, Event},
+};
+
+pub(crate) struct InputQueue<T> {
+    sorted: Sorted<T>,
+    /// Late events as they came. A whole round of zero-delay events is sorted at once from here.
+    fresh: Vec<Event<T>>,
+    /// Late events that were too few to be worth sorting in.
+    late: BinaryHeap<Earliest<T>>,
+    /// The earliest bag in `fresh` and `late`.
+    first_late: BagKey,
+    wheel: Wheel<T>,
+    pending: usize,
+    pushed: u64,
+    fit: Fit,
+    sorter: Sorter,
+    chunks: Vec<Chunk<T>>,
+}
+
+impl<T> InputQueue<T> {
+    pub(crate) fn new() -> Self {
+        Self {
+            sorted: Vec::new(),
+            fresh: Vec::new(),
+            late: BinaryHeap::new(),
+            first_late: BagKey::NONE,
+            wheel: Wheel::new(),
+            pending: 0,
+            pushed: 0,
+            fit: Fit::default(),
+            sorter: Sorter::default(),
+            chunks: Vec::new(),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.pending
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, event: Event<T>) {
+        self.pending += 1;
+        self.pushed += 1;
+        self.place(event);
+    }
+
+    /// The earliest bag, or [`BagKey::NONE`].
+    #[inline(always)]
+    pub(crate) fn next_bag(&mut self) -> BagKey {
+        match self.front() {
+            front if front < self.first_late => front,
+            _ => self.settle(),
+        }
+    }
+
+    /// Moves the events of `bag`, which [`Self::next_bag`] has just returned, to the end of `events`.
+    #[inline(always)]
+    pub(crate) fn pop_bag(&mut self, bag: BagKey, events: &mut Vec<Event<T>>) {
+        while let Some(Some(event)) = self.sorted.pop() {
+            events.push(event);
+            self.pending -= 1;
+            if self.front() != bag {
+                break;
+            }
+        }
+    }
+
+    /// The target of an event that will run soon, for prefetching.
+    #[inline(always)]
+    pub(crate) fn upcoming(&self) -> Option<ObjectId> {
+        const DISTANCE: usize = 6;
+        self.sorted.get(self.sorted.len().wrapping_sub(DISTANCE))?.as_ref().map(|event| event.id.target)
+    }
+
+    /// Every event, in no order.
+    pub(crate) fn events(&self) -> impl Iterator<Item = &Event<T>> {
+        let late = self.late.iter().map(|late| &late.0);
+        self.sorted.iter().flatten().chain(&self.fresh).chain(late).chain(self.wheel.events())
+    }
+
+    /// Keeps only some events. It costs as much as there are events.
+    pub(crate) fn retain(&mut self, keep: impl FnMut(&Event<T>) -> bool) {
+        self.rebuild(self.wheel.shift(), keep);
+    }
+
+    #[inline(always)]
+    fn place(&mut self, event: Event<T>) {
+        if self.wheel.is_ahead(&event) {
+            self.wheel.push(event);
+        } else {
+            self.first_late = self.first_late.min(event.id.bag());
+            self.fresh.push(event);
+        }
+    }
+
+    #[inline(always)]
+    fn front(&self) -> BagKey {
+        match self.sorted.last() {
+            Some(Some(event)) => event.id.bag(),
+            _ => BagKey::NONE,
+        }
+    }
+
+    /// Brings all of the earliest bag to the end of `sorted`.
+    #[inline(never)]
+    fn settle(&mut self) -> BagKey {
+        if self.first_late != BagKey::NONE {
+            self.admit_late();
+        } else if self.pending > 0 {
+            self.take_bucket();
+        }
+        if self.pending > 0 && self.fit.is_due(self.pushed - self.pending as u64) {
+            self.refit();
+        }
+        self.front()
+    }
+
+    fn take_bucket(&mut self) {
+        let before = self.wheel.position();
+        if self.wheel.take_earliest(&mut self.chunks) {
+            let start = self.wheel.position();
+            self.fit.note_bucket(start - before);
+            self.sorter.sort_bucket(&mut self.chunks, start, self.wheel.shift(), &mut self.sorted);
+            self.chunks.drain(..).for_each(|chunk| self.wheel.recycle(chunk));
+        }
+    }
+
+    fn admit_late(&mut self) {
+        const FEW: usize = 8;
+        if self.fresh.len() > FEW && 2 * self.fresh.len() >= self.sorted.len() + self.late.len() {
+            self.gather_front();
+            return self.sorter.sort_any(std::slice::from_mut(&mut self.fresh), &mut self.sorted);
+        }
+        self.late.extend(self.fresh.drain(..).map(Earliest));
+        let bag = self.first_late;
+        let present = self.sorted.iter().rev().flatten().take_while(|event| event.id.bag() == bag).count();
+        let start = self.sorted.len() - present;
+        while let Some(first) = self.late.peek_mut().filter(|first| first.0.id.bag() == bag) {
+            self.sorted.push(Some(PeekMut::pop(first).0));
+        }
+        sort::by_comparison(&mut self.sorted[start..]);
+        self.first_late = self.late.peek().map_or(BagKey::NONE, |first| first.0.id.bag());
+    }
+
+    /// Moves all that is not in the wheel into `fresh`.
+    fn gather_front(&mut self) {
+        self.fresh.extend(self.sorted.drain(..).flatten().chain(self.late.drain().map(|late| late.0)));
+        self.first_late = BagKey::NONE;
+    }
+
+    #[cold]
+    fn refit(&mut self) {
+        let load = Load {
+            pushed: self.pushed,
+            pending: self.pending as u64,
+            late: self.late.len() as u64,
+            shift: self.wheel.shift(),
+            tick: self.front().time().time().nanos(),
+        };
+        if let Some(shift) = self.fit.judge(load) {
+            self.rebuild(shift, |_| true);
+            self.admit_late();
+        }
+    }
+
+    fn rebuild(&mut self, shift: u32, mut keep: impl FnMut(&Event<T>) -> bool) {
+        self.gather_front();
+        let mut chunks = vec![mem::take(&mut self.fresh)];
+        self.wheel.take_all(&mut chunks);
+        chunks.iter_mut().for_each(|chunk| chunk.retain(&mut keep));
+        self.pending = chunks.iter().map(Vec::len).sum();
+        let earliest = chunks.iter().flatten().map(|event| event.time().time().nanos()).min();
+        self.wheel.reset(shift, earliest.unwrap_or(0));
+        for mut chunk in chunks {
+            chunk.drain(..).for_each(|event| self.place(event));
+            self.wheel.recycle(chunk);
+        }
+    }
+}
+
+/// Orders a heap with the earliest event on top.
+struct Earliest<T>(Event<T>);
+
+impl<T> Ord for Earliest<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.0.id.bag().cmp(&self.0.id.bag())
+    }
+}
+
+impl<T> PartialOrd for Earliest<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> PartialEq for Earliest<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T> Eq for Earliest<T> {}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,95 @@
+//! The memory of this process. It is measured, not estimated, so it includes whatever states and messages own.
+
+use std::{
+    fs,
+    sync::atomic::{AtomicBool, Ordering},
+    time::Duration,
+};
+
+use crate::{Error, LpId, Random, protocol::Memory};
+
+/// Where an LP's [`Memory`] comes from.
+pub(crate) enum Gauge {
+    Unlimited,
+    Limited {
+        limit: u64,
+        /// For each LP of this process, whether it holds work that it could give up.
+        speculating: Vec<AtomicBool>,
+    },
+    /// Drawn from a seed, to test protocols.
+    Fickle(u64),
+}
+
+impl Gauge {
+    pub(crate) fn limited(limit: u64, lps: u32) -> Self {
+        Self::Limited { limit, speculating: (0..lps).map(|_| AtomicBool::new(false)).collect() }
+    }
+
+    /// How often to read it.
+    pub(crate) fn period(&self) -> Duration {
+        match self {
+            Self::Unlimited => Duration::MAX,
+            Self::Limited { .. } => Duration::from_millis(1),
+            Self::Fickle(_) => Duration::from_micros(20),
+        }
+    }
+
+    /// Tells the other LPs whether this one has anything to give up.
+    #[inline]
+    pub(crate) fn publish(&self, lp: LpId, is_speculating: bool) {
+        if let Self::Limited { speculating, .. } = self
+            && speculating[lp.index()].load(Ordering::Relaxed) != is_speculating
+        {
+            speculating[lp.index()].store(is_speculating, Ordering::Release);
+        }
+    }
+
+    pub(crate) fn read(&self, now: Duration) -> Result<Memory, Error> {
+        match self {
+            Self::Unlimited => Ok(Memory::Ample),
+            Self::Limited { limit, speculating } => {
+                let limit = *limit;
+                let mut used = resident();
+                if used > limit {
+                    let is_all_committed = !speculating.iter().any(|lp| lp.load(Ordering::Acquire));
+                    return_freed_memory();
+                    used = resident();
+                    if used > limit && is_all_committed {
+                        return Err(Error::OutOfMemory { used, limit });
+                    }
+                }
+                Ok(match used {
+                    _ if used > limit - limit / 32 => Memory::Exhausted,
+                    _ if used > limit - limit / 8 => Memory::Tight,
+                    _ => Memory::Ample,
+                })
+            }
+            Self::Fickle(seed) => {
+                let draw = Random::new(*seed, now.as_micros() as u64 / 100).below(3);
+                Ok([Memory::Ample, Memory::Tight, Memory::Exhausted][draw as usize])
+            }
+        }
+    }
+}
+
+fn resident() -> u64 {
+    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
+}
+
+/// The most that this process has had resident; where the system does not keep that, what it has now.
+pub(crate) fn peak() -> u64 {
+    let kibibytes = |status: String| {
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        line.split_whitespace().next()?.parse::<u64>().ok()
+    };
+    fs::read_to_string("/proc/self/status").ok().and_then(kibibytes).map_or_else(resident, |peak| peak << 10)
+}
+
+/// glibc keeps freed memory resident, where it would count against the limit.
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` has no preconditions, and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

@@ -1,0 +1,196 @@
+//! Simulated time: ticks, and the rounds within one tick.
+
+use std::{fmt, ops};
+
+use serde::{Deserialize, Serialize};
+
+const NANOS_PER_SECOND: u64 = 1_000_000_000;
+
+/// An instant or a span of simulated time, in whole ticks of one nanosecond.
+///
+/// Arithmetic saturates at [`Time::ZERO`] and [`Time::NEVER`].
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Time(u64);
+
+impl Time {
+    /// The start of a run, or no delay.
+    pub const ZERO: Self = Self(0);
+    /// Later than any event: about 584 years.
+    pub const NEVER: Self = Self(u64::MAX);
+    pub(crate) const TICK: Self = Self(1);
+
+    /// That many ticks.
+    pub const fn from_nanos(nanos: u64) -> Self {
+        Self(nanos)
+    }
+
+    /// That many milliseconds, or [`Time::NEVER`] if they do not fit.
+    pub const fn from_millis(millis: u64) -> Self {
+        Self(millis.saturating_mul(1_000_000))
+    }
+
+    /// That many seconds, or [`Time::NEVER`] if they do not fit.
+    pub const fn from_secs(seconds: u64) -> Self {
+        Self(seconds.saturating_mul(NANOS_PER_SECOND))
+    }
+
+    /// The nearest tick, or [`Time::NEVER`] if it does not fit.
+    ///
+    /// # Panics
+    /// If `seconds` is negative or not a number. Within a model, that is reported as the object's fault.
+    #[inline]
+    #[track_caller]
+    pub fn from_secs_f64(seconds: f64) -> Self {
+        Self::try_from_secs_f64(seconds).expect("a time is a number of seconds, and not negative")
+    }
+
+    /// Like [`Time::from_secs_f64`], but `None` if `seconds` is negative or not a number.
+    #[inline]
+    pub fn try_from_secs_f64(seconds: f64) -> Option<Self> {
+        // Adding a half rounds without a library call, but would disturb floats too large to have a fraction.
+        const WHOLE_FROM: f64 = (1u64 << 52) as f64;
+        let nanos = seconds * NANOS_PER_SECOND as f64;
+        if (0.0..WHOLE_FROM).contains(&nanos) {
+            Some(Self((nanos + 0.5) as i64 as u64))
+        } else {
+            (nanos >= WHOLE_FROM).then_some(Self(nanos as u64))
+        }
+    }
+
+    /// The number of ticks.
+    pub const fn nanos(self) -> u64 {
+        self.0
+    }
+
+    /// The time in seconds.
+    pub fn as_secs_f64(self) -> f64 {
+        self.0 as f64 / NANOS_PER_SECOND as f64
+    }
+
+    /// The sum, unless it reaches [`Time::NEVER`].
+    #[inline]
+    pub fn checked_add(self, span: Self) -> Option<Self> {
+        Some(self + span).filter(|&sum| sum != Self::NEVER)
+    }
+}
+
+impl ops::Add for Time {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, span: Self) -> Self {
+        Self(self.0.saturating_add(span.0))
+    }
+}
+
+impl ops::Sub for Time {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, earlier: Self) -> Self {
+        Self(self.0.saturating_sub(earlier.0))
+    }
+}
+
+/// Exact seconds, such as `1.25 s`.
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.0 / NANOS_PER_SECOND, self.0 % NANOS_PER_SECOND) {
+            _ if *self == Self::NEVER => write!(f, "never"),
+            (seconds, 0) => write!(f, "{seconds} s"),
+            (seconds, nanos) => write!(f, "{seconds}.{} s", format!("{nanos:09}").trim_end_matches('0')),
+        }
+    }
+}
+
+impl fmt::Debug for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The order of events: a [`Time`], and a round within it.
+///
+/// An event is always later than its cause: a zero delay lands in the next round.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+// Twelve bytes leave room in an event for its target.
+#[repr(C, packed(4))]
+pub struct VirtualTime {
+    time: Time,
+    round: u32,
+}
+
+impl VirtualTime {
+    /// When objects are initialized.
+    pub const ZERO: Self = Self::new(Time::ZERO, 0);
+    /// Later than any event.
+    pub const NEVER: Self = Self::new(Time::NEVER, 0);
+
+    /// That round of that time.
+    pub const fn new(time: Time, round: u32) -> Self {
+        Self { time, round }
+    }
+
+    /// The time without its round.
+    pub const fn time(self) -> Time {
+        self.time
+    }
+
+    /// The round, from 0.
+    pub const fn round(self) -> u32 {
+        self.round
+    }
+
+    /// When an event arrives that is sent now with this delay.
+    #[inline]
+    pub fn after(self, delay: Time) -> Self {
+        if delay == Time::ZERO && self.time() != Time::NEVER {
+            Self::new(self.time, self.round.saturating_add(1))
+        } else {
+            Self::new(self.time + delay, 0)
+        }
+    }
+
+    /// The first round of the next tick.
+    pub(crate) fn past(time: Time) -> Self {
+        Self::new(time + Time::TICK, 0)
+    }
+}
+
+impl fmt::Display for VirtualTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.round() {
+            0 => write!(f, "{}", self.time()),
+            round => write!(f, "{} (round {round})", self.time()),
+        }
+    }
+}
+
+impl fmt::Debug for VirtualTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seconds_round_to_the_nearest_tick() {
+        assert_eq!(Time::from_secs_f64(f64::from(0.1f32)).nanos(), 100_000_001);
+        assert_eq!(Time::from_secs_f64(1.6e-9).nanos(), 2);
+        assert_eq!(Time::from_secs_f64(1e10).nanos(), 10_000_000_000_000_000_000);
+        assert_eq!(Time::from_secs_f64(f64::INFINITY), Time::NEVER);
+        assert_eq!(Time::try_from_secs_f64(-1.0), None);
+        assert_eq!(Time::try_from_secs_f64(f64::NAN), None);
+    }
+
+    #[test]
+    fn a_zero_delay_lands_in_the_next_round() {
+        let now = VirtualTime::new(Time::from_millis(1250), 3);
+        assert_eq!(now.after(Time::ZERO).to_string(), "1.25 s (round 4)");
+        assert_eq!(now.after(Time::from_millis(750)).to_string(), "2 s");
+        assert_eq!(VirtualTime::NEVER.after(Time::ZERO), VirtualTime::NEVER);
+    }
+}

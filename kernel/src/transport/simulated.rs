@@ -1,0 +1,216 @@
+//! All LPs on one thread, each with a clock of its own: a simulation of the simulator.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::Duration,
+};
+
+use super::{Batch, Endpoint, Start, Transport};
+use crate::{Error, LpId, Random, protocol::Step};
+
+/// Steps the LPs in turn under a cost model. Any number of LPs run the real protocol code, and every run replays.
+///
+/// [`Report::transport_time`](crate::Report::transport_time) is then the predicted time of the run.
+#[derive(Clone, Debug)]
+pub struct Simulated {
+    lps: u32,
+    /// Costs in nanoseconds.
+    event: f64,
+    latency: f64,
+    byte: f64,
+    hostile: Option<u64>,
+    patience: u64,
+}
+
+/// What a step, and a batch at each of its ends, cost the LP.
+const STEP: f64 = 100.0;
+const BATCH: f64 = 100.0;
+
+impl Simulated {
+    /// That many LPs, with costs like those of a light model on threads.
+    pub fn new(lps: u32) -> Self {
+        Self { lps, event: 100.0, latency: 1000.0, byte: 0.1, hostile: None, patience: u64::MAX }
+    }
+
+    /// The time that one event takes.
+    #[must_use]
+    pub fn event_cost(self, cost: Duration) -> Self {
+        Self { event: cost.as_secs_f64() * 1e9, ..self }
+    }
+
+    /// The time that an empty batch travels.
+    #[must_use]
+    pub fn latency(self, latency: Duration) -> Self {
+        Self { latency: latency.as_secs_f64() * 1e9, ..self }
+    }
+
+    /// The bytes that a link carries in a second.
+    #[must_use]
+    pub fn bandwidth(self, bytes_per_second: f64) -> Self {
+        Self { byte: 1e9 / bytes_per_second.max(1.0), ..self }
+    }
+
+    /// Draws the costs from `seed` instead, and adds stalls and delays: one seed, one schedule.
+    /// Some batches travel as bytes, as between processes.
+    #[must_use]
+    pub fn hostile(self, seed: u64) -> Self {
+        let mut random = Random::new(seed, 0);
+        let mut draw = |least: f64, most: f64| least * (most / least).powf(random.uniform());
+        Self { event: draw(20.0, 20_000.0), latency: draw(50.0, 50_000.0), hostile: Some(seed), ..self }
+    }
+
+    /// Fails the run, as one that does not terminate, after so many steps.
+    #[must_use]
+    pub fn patience(self, steps: u64) -> Self {
+        Self { patience: steps, ..self }
+    }
+}
+
+impl Transport for Simulated {
+    fn lps(&self) -> u32 {
+        self.lps
+    }
+
+    fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {
+        let mut workers: Vec<_> = (0..self.lps).map(|lp| start(LpId::new(lp))).collect();
+        let mut network = Network::new(self);
+        let mut running = workers.len();
+        for _ in 0..self.patience {
+            let Some(lp) = network.next_turn() else { return Err(Error::Deadlock) };
+            let step = workers[lp.index()].step(&mut network);
+            network.end_turn(step)?;
+            running -= usize::from(step == Step::Done);
+            if running == 0 {
+                return Ok(());
+            }
+        }
+        Err(Error::Transport(format!("the run did not end within {} steps", self.patience)))
+    }
+}
+
+struct Host {
+    clock: f64,
+    /// How many times longer than the cost model says its events take.
+    slowness: f64,
+    /// Its place in the agenda.
+    turn: Option<u64>,
+    is_idle: bool,
+    /// Batches by arrival, then in the order sent.
+    inbox: BTreeMap<(u64, u64), Batch>,
+    /// When its latest batch for each LP arrives: no later one may overtake that.
+    last_arrival: Vec<u64>,
+}
+
+/// The endpoint of whichever LP has its turn.
+struct Network<'a> {
+    costs: &'a Simulated,
+    hosts: Vec<Host>,
+    agenda: BTreeSet<(u64, LpId)>,
+    current: LpId,
+    sent: u64,
+    random: Option<Random>,
+    bytes: Vec<u8>,
+    failure: Option<Error>,
+}
+
+impl<'a> Network<'a> {
+    fn new(costs: &'a Simulated) -> Self {
+        let mut random = costs.hostile.map(|seed| Random::new(seed, 1));
+        let host = |_| Host {
+            clock: 0.0,
+            slowness: random.as_mut().map_or(1.0, |random| 1.0 + 8.0 * random.uniform().powi(3)),
+            turn: Some(0),
+            is_idle: false,
+            inbox: BTreeMap::new(),
+            last_arrival: vec![0; costs.lps as usize],
+        };
+        let hosts = (0..costs.lps).map(host).collect();
+        let agenda = (0..costs.lps).map(|lp| (0, LpId::new(lp))).collect();
+        Self { costs, hosts, agenda, current: LpId::LEADER, sent: 0, random, bytes: Vec::new(), failure: None }
+    }
+
+    /// The LP whose clock is earliest goes next, so no batch can arrive in the past of a step.
+    fn next_turn(&mut self) -> Option<LpId> {
+        let (time, lp) = self.agenda.pop_first()?;
+        self.current = lp;
+        let host = self.host();
+        (host.clock, host.turn, host.is_idle) = (host.clock.max(time as f64) + STEP, None, false);
+        Some(lp)
+    }
+
+    fn end_turn(&mut self, step: Step) -> Result<(), Error> {
+        self.host().clock += self.mishap();
+        let host = self.host();
+        host.is_idle = step == Step::Idle;
+        let turn = match step {
+            Step::Worked => Some(0),
+            Step::Idle => host.inbox.keys().next().map(|&(arrival, _)| arrival),
+            Step::Done => None,
+        };
+        turn.into_iter().for_each(|time| self.schedule(self.current, time));
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    fn schedule(&mut self, lp: LpId, time: u64) {
+        let host = &mut self.hosts[lp.index()];
+        let time = time.max(host.clock as u64);
+        if host.turn.is_none_or(|turn| time < turn) {
+            host.turn.replace(time).into_iter().for_each(|turn| _ = self.agenda.remove(&(turn, lp)));
+            self.agenda.insert((time, lp));
+        }
+    }
+
+    /// A hostile delay: mostly none, sometimes as long as hundreds of events.
+    fn mishap(&mut self) -> f64 {
+        let scale = self.costs.event + self.costs.latency;
+        self.random.as_mut().map_or(0.0, |random| match random.below(16) {
+            0 => 50.0 * scale * random.exponential(),
+            1..4 => scale * random.exponential(),
+            _ => 0.0,
+        })
+    }
+
+    fn host(&mut self) -> &mut Host {
+        &mut self.hosts[self.current.index()]
+    }
+}
+
+impl Endpoint for Network<'_> {
+    fn send(&mut self, to: LpId, mut batch: Batch) {
+        self.bytes.clear();
+        if let Err(cause) = batch.encode(&mut self.bytes) {
+            self.failure = Some(Error::Transport(format!("a message does not encode: {cause}")));
+        }
+        if self.random.as_mut().is_some_and(|random| random.below(4) == 0) {
+            batch = Batch::from_bytes(self.current, self.bytes.clone());
+        }
+        let travel = self.costs.latency + self.costs.byte * self.bytes.len() as f64 + self.mishap();
+        let host = self.host();
+        host.clock += BATCH;
+        let arrival = host.last_arrival[to.index()].max((host.clock + travel) as u64);
+        host.last_arrival[to.index()] = arrival;
+
+        self.sent += 1;
+        self.hosts[to.index()].inbox.insert((arrival, self.sent), batch);
+        if self.hosts[to.index()].is_idle {
+            self.schedule(to, arrival);
+        }
+    }
+
+    fn receive(&mut self) -> Option<Batch> {
+        let host = self.host();
+        let batch = host.inbox.first_entry().filter(|entry| entry.key().0 <= host.clock as u64)?.remove();
+        host.clock += BATCH;
+        Some(batch)
+    }
+
+    fn now(&self) -> Duration {
+        Duration::from_nanos(self.hosts[self.current.index()].clock as u64)
+    }
+
+    fn account(&mut self, events: u64) {
+        let cost = self.costs.event * events as f64;
+        let host = self.host();
+        host.clock += cost * host.slowness;
+    }
+}
