@@ -75,7 +75,9 @@ impl BagKey {
 
     #[inline]
     pub(crate) fn new(time: VirtualTime, target: ObjectId) -> Self {
-        Self(u128::from(time.time().nanos()) << 64 | u128::from(u64::from(time.round()) << 32 | u64::from(target.get())))
+        Self(
+            u128::from(time.time().nanos()) << 64 | u128::from(u64::from(time.round()) << 32 | u64::from(target.get())),
+        )
     }
 
     /// Before every bag of that time, and after all earlier ones.

@@ -1,1 +1,5 @@
 //! Benchmark and example models for warpdevs.
+
+mod phold;
+
+pub use self::phold::Phold;

@@ -40,7 +40,11 @@ impl AntiMessages {
     /// Moves what survives of the first bag to the end of `events`, and tells whether anything does.
     /// The error is an anti-message without an event.
     #[inline(never)]
-    pub(super) fn annihilate<T>(&mut self, queue: &mut InputQueue<T>, events: &mut Vec<Event<T>>) -> Result<bool, EventId> {
+    pub(super) fn annihilate<T>(
+        &mut self,
+        queue: &mut InputQueue<T>,
+        events: &mut Vec<Event<T>>,
+    ) -> Result<bool, EventId> {
         let (bag, start) = (self.first, events.len());
         if queue.next_bag() == bag {
             queue.pop_bag(bag, events);

@@ -27,7 +27,13 @@ fn ledger_key(id: ObjectId) -> Key {
 type SavedEvent<T> = (VirtualTime, ObjectId, u64, T);
 
 impl<'m, M: Model> Lp<'m, M> {
-    pub(crate) fn build(model: &'m M, partition: Partition, id: LpId, seed: u64, round_limit: u32) -> Result<Self, Error> {
+    pub(crate) fn build(
+        model: &'m M,
+        partition: Partition,
+        id: LpId,
+        seed: u64,
+        round_limit: u32,
+    ) -> Result<Self, Error> {
         let members: Vec<_> = partition.members(id).collect();
         let mut slots = Vec::with_capacity(members.len());
         for &member in &members {

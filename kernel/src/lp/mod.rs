@@ -231,7 +231,13 @@ impl<M: Model> Lp<'_, M> {
     }
 
     #[inline(always)]
-    fn call(&mut self, index: usize, id: ObjectId, now: VirtualTime, verb: impl FnOnce(&mut M::Object, &mut Context<M>)) {
+    fn call(
+        &mut self,
+        index: usize,
+        id: ObjectId,
+        now: VirtualTime,
+        verb: impl FnOnce(&mut M::Object, &mut Context<M>),
+    ) {
         let Slot { object, ledger } = &mut self.slots[index];
         if ledger.is_suspended() {
             return;

@@ -164,7 +164,9 @@ impl<'a, M: Model> Context<'a, M> {
             Objection::UnknownTarget => {
                 format!("sent an event to the unknown object {to}: the model has {} objects", model.objects())
             }
-            Objection::Past => format!("sent {} an event for the past: {time} is not after {}", model.name(to), self.now),
+            Objection::Past => {
+                format!("sent {} an event for the past: {time} is not after {}", model.name(to), self.now)
+            }
             Objection::Overflow => format!("sent {} an event whose time overflows", model.name(to)),
             Objection::Loop => format!("a zero-delay loop went past the limit of {} rounds", time.round() - 1),
             Objection::Lookahead => format!(

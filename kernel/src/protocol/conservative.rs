@@ -103,7 +103,11 @@ impl ConservativeProcess {
         Ok(())
     }
 
-    fn run_safe_events<M: Model>(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, Control>) -> Result<usize, Error> {
+    fn run_safe_events<M: Model>(
+        &mut self,
+        lp: &mut Lp<'_, M>,
+        links: &mut Links<M::Message, Control>,
+    ) -> Result<usize, Error> {
         let budget = if self.leash.is_taut() { 0 } else { stride(lp) };
         let mut broken = None;
         let bags = lp.execute(self.safe, budget, |to, sent_at, event| {
@@ -116,7 +120,12 @@ impl ConservativeProcess {
         broken.map_or(Ok(bags), |(sent_at, event)| Err(self.broken_promise(lp, sent_at, event)))
     }
 
-    fn make_promises<M: Model>(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, Control>, is_blocked: bool) {
+    fn make_promises<M: Model>(
+        &mut self,
+        lp: &mut Lp<'_, M>,
+        links: &mut Links<M::Message, Control>,
+        is_blocked: bool,
+    ) {
         let lookahead = lp.lookahead();
         let promise = lp.next_time().after(lookahead.send_delay()).min(self.safe.after(lookahead.reaction()));
         self.promise = self.promise.max(promise);

@@ -118,7 +118,11 @@ impl Gvt {
     /// Takes in all that has arrived, for a protocol that has no other control messages: events and anti-messages go
     /// to the LP's queue.
     #[inline]
-    pub fn receive<M: Model>(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, GvtMessage>) -> Result<(), Error> {
+    pub fn receive<M: Model>(
+        &mut self,
+        lp: &mut Lp<'_, M>,
+        links: &mut Links<M::Message, GvtMessage>,
+    ) -> Result<(), Error> {
         while let Some((from, packet)) = links.receive() {
             self.count(from, &packet);
             match packet {

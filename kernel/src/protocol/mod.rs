@@ -15,6 +15,7 @@ mod sequential;
 mod timewarp;
 mod window;
 
+pub(crate) use self::links::Packets;
 pub use self::{
     conservative::Conservative,
     gvt::{Estimate, Gvt, GvtMessage},
@@ -28,7 +29,6 @@ pub use self::{
     timewarp::TimeWarp,
     window::Window,
 };
-pub(crate) use self::links::Packets;
 use crate::{Data, Error, Model};
 pub use crate::{
     event::{Event, EventId},

@@ -51,7 +51,8 @@ impl<T: Clone> Reduction<T> {
         } else {
             let extra = (rank + core < count).then(|| peer(rank + core));
             let fold = extra.into_iter().flat_map(|extra| [Action::Send(extra, WAKE), Action::Combine(FOLD)]);
-            let doubling = (0..stages).flat_map(|stage| [Action::Send(peer(rank ^ 1 << stage), stage), Action::Combine(stage)]);
+            let doubling =
+                (0..stages).flat_map(|stage| [Action::Send(peer(rank ^ 1 << stage), stage), Action::Combine(stage)]);
             fold.chain(doubling).chain(extra.map(|extra| Action::Send(extra, RESULT))).collect()
         };
         Self { plan, round: 0, progress: None, arrived: Vec::new() }

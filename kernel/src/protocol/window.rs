@@ -35,7 +35,8 @@ impl<M: Model> Process<M, GvtMessage> for WindowProcess {
         self.gvt.receive(lp, links)?;
         if !self.is_meeting {
             let budget = if self.leash.is_taut() { 0 } else { stride(lp) };
-            let bags = lp.execute(self.horizon, budget, |to, _, event| self.gvt.send(links, to, Packet::Event(event)))?;
+            let bags =
+                lp.execute(self.horizon, budget, |to, _, event| self.gvt.send(links, to, Packet::Event(event)))?;
             // A very long window is left early, so that outputs keep flowing.
             if !self.leash.count(lp, bags) && bags == budget && bags > 0 {
                 return Ok(Step::Worked);

@@ -74,17 +74,27 @@ impl<'a, O> Leader<'a, O> {
     /// Takes a note, and returns the orders that follow from it. `clock` is the transport's.
     pub(super) fn hear(&mut self, from: LpId, note: Note<O>, clock: Duration) -> Vec<Order> {
         let mut orders = Vec::new();
-        let outcome = catch_panic(|| self.act(from, note, clock, &mut orders)).unwrap_or_else(|panic| Err(Error::Sink(panic)));
+        let outcome =
+            catch_panic(|| self.act(from, note, clock, &mut orders)).unwrap_or_else(|panic| Err(Error::Sink(panic)));
         if let Some(outcome) = outcome.transpose() {
-            let finished = catch_panic(|| self.sink.finish().map_err(sink_error)).unwrap_or_else(|panic| Err(Error::Sink(panic)));
+            let finished =
+                catch_panic(|| self.sink.finish().map_err(sink_error)).unwrap_or_else(|panic| Err(Error::Sink(panic)));
             let saved = self.writer.as_mut().map_or(Ok(()), Writer::finish);
             let outcome = outcome.and_then(|report| finished.and(saved).map(|()| report));
-            orders = vec![Order::Exit(Box::new(outcome.map(|report| Report { wall_time: self.started.elapsed(), ..report })))];
+            orders = vec![Order::Exit(Box::new(
+                outcome.map(|report| Report { wall_time: self.started.elapsed(), ..report }),
+            ))];
         }
         orders
     }
 
-    fn act(&mut self, from: LpId, note: Note<O>, clock: Duration, orders: &mut Vec<Order>) -> Result<Option<Report>, Error> {
+    fn act(
+        &mut self,
+        from: LpId,
+        note: Note<O>,
+        clock: Duration,
+        orders: &mut Vec<Order>,
+    ) -> Result<Option<Report>, Error> {
         let lps = self.events.len();
         match note {
             Note::Committed { frontier, emissions, events } => {
@@ -151,7 +161,8 @@ impl<'a, O> Leader<'a, O> {
 
         if let Some(time) = self.stop.map(|(_, time)| time).or(reached).filter(|_| self.writer.is_some()) {
             let sink_state = self.sink.checkpoint().map_err(sink_error)?;
-            let header = Header { identity: self.settings.identity.clone(), seed: self.settings.seed, time, sink_state };
+            let header =
+                Header { identity: self.settings.identity.clone(), seed: self.settings.seed, time, sink_state };
             self.saving = Some((header, Vec::new()));
             orders.push(Order::Save);
         }
@@ -173,7 +184,8 @@ impl<'a, O> Leader<'a, O> {
     /// The report, once every LP has finished.
     fn report(&self, clock: Duration) -> Option<Report> {
         let summaries: Vec<&Summary> = self.summaries.iter().map(Option::as_deref).collect::<Option<_>>()?;
-        let (mut digest, mut statistics, mut counters) = (Digest::default(), Statistics::default(), Counters::default());
+        let (mut digest, mut statistics, mut counters) =
+            (Digest::default(), Statistics::default(), Counters::default());
         digest.add(Key::new(u64::MAX, u64::MAX), &self.settings.seed);
         for summary in &summaries {
             digest.merge(summary.digest);

@@ -17,12 +17,19 @@ pub(super) enum Mail<P, O> {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Note<O> {
     /// With these, all its emissions before `frontier` have been sent.
-    Committed { frontier: VirtualTime, emissions: Vec<Emission<O>>, events: u64 },
+    Committed {
+        frontier: VirtualTime,
+        emissions: Vec<Emission<O>>,
+        events: u64,
+    },
     Interrupted,
     /// It has stopped its protocol, having committed nothing after this time.
     Paused(Time),
     /// Its stretch is over and no packet for it is in transit.
-    Halted { next: VirtualTime, latest: Time },
+    Halted {
+        next: VirtualTime,
+        latest: Time,
+    },
     Saved(Records),
     Finished(Box<Summary>),
     Failed(Box<Error>),

@@ -19,7 +19,12 @@ pub(super) struct Merge<O> {
 impl<O> Merge<O> {
     pub(super) fn new(lps: u32) -> Self {
         let waiting = (0..lps).map(|_| VecDeque::new()).collect();
-        Self { frontiers: vec![VirtualTime::ZERO; lps as usize], waiting, fault: None, written_until: VirtualTime::ZERO }
+        Self {
+            frontiers: vec![VirtualTime::ZERO; lps as usize],
+            waiting,
+            fault: None,
+            written_until: VirtualTime::ZERO,
+        }
     }
 
     /// Everything before this time has committed on all LPs.

@@ -178,14 +178,18 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
             (None, Some(limit)) => Gauge::limited(limit, lps),
             (None, None) => Gauge::Unlimited,
         };
-        let shared = Shared { settings: &settings, partition, gauge, unfinished: AtomicU32::new(0), outcome: OnceLock::new() };
+        let shared =
+            Shared { settings: &settings, partition, gauge, unfinished: AtomicU32::new(0), outcome: OnceLock::new() };
         let sink = Mutex::new(Some(sink));
         transport.run(&|lp| {
             let sink = if lp == LpId::LEADER { sink.lock().take() } else { None };
             let leader = sink.map(|sink| Leader::new(&settings, lps, sink, started));
             Box::new(Supervisor::new(lp, &shared, model, &protocol, leader))
         })?;
-        shared.outcome.into_inner().unwrap_or_else(|| Err(Error::Transport("it stopped before the run was over".into())))
+        shared
+            .outcome
+            .into_inner()
+            .unwrap_or_else(|| Err(Error::Transport("it stopped before the run was over".into())))
     }
 
     fn check(&self, lps: u32) -> Result<(), Error> {

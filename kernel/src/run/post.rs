@@ -29,10 +29,16 @@ impl<'a, P: Data, O: Data> Post<'a, P, O> {
     }
 
     /// Takes all that has arrived, and gives the protocol's share to `deliver`.
-    pub(super) fn collect(&mut self, endpoint: &mut dyn Endpoint, mut deliver: impl FnMut(LpId, P)) -> Result<(), Error> {
+    pub(super) fn collect(
+        &mut self,
+        endpoint: &mut dyn Endpoint,
+        mut deliver: impl FnMut(LpId, P),
+    ) -> Result<(), Error> {
         while let Some(batch) = endpoint.receive() {
             let from = batch.sender();
-            let undecodable = |cause: String| Error::Transport(format!("a message from LP {from} to LP {} does not decode: {cause}", self.id));
+            let undecodable = |cause: String| {
+                Error::Transport(format!("a message from LP {from} to LP {} does not decode: {cause}", self.id))
+            };
             if from.get() >= self.lps {
                 return Err(undecodable("there is no such sender".into()));
             }

@@ -31,7 +31,13 @@ pub(super) struct Supervisor<'a, M: Model, P: Protocol> {
 }
 
 impl<'a, M: Model, P: Protocol> Supervisor<'a, M, P> {
-    pub(super) fn new(id: LpId, shared: &'a Shared<'a>, model: &'a M, protocol: &'a P, mut leader: Option<Leader<'a, M::Output>>) -> Self {
+    pub(super) fn new(
+        id: LpId,
+        shared: &'a Shared<'a>,
+        model: &'a M,
+        protocol: &'a P,
+        mut leader: Option<Leader<'a, M::Output>>,
+    ) -> Self {
         shared.unfinished.fetch_add(1, Ordering::Relaxed);
         let runner = guard(id, || {
             leader.as_mut().map_or(Ok(()), Leader::prepare)?;
@@ -45,7 +51,9 @@ impl<M: Model, P: Protocol> Worker for Supervisor<'_, M, P> {
     fn step(&mut self, endpoint: &mut dyn Endpoint) -> Step {
         let stepped = match &mut self.runner {
             Ok(runner) => guard(self.id, || runner.step(&mut self.post, endpoint)),
-            Err(untold) => untold.take().map_or_else(|| self.post.collect(endpoint, |_, _| {}).map(|()| Step::Idle), Err),
+            Err(untold) => {
+                untold.take().map_or_else(|| self.post.collect(endpoint, |_, _| {}).map(|()| Step::Idle), Err)
+            }
         };
         let step = stepped.unwrap_or_else(|error| {
             self.runner = Err(None);
@@ -68,7 +76,10 @@ fn guard<T>(lp: LpId, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Erro
 }
 
 enum Phase<P> {
-    Running { process: P, is_paused: bool },
+    Running {
+        process: P,
+        is_paused: bool,
+    },
     /// The stretch is over here, and the links have yet to be drained.
     Closing,
     /// Waiting for the other LPs' last packets.

@@ -39,7 +39,8 @@ impl Transport for Threads {
     fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {
         // Unbounded, because bounded channels in a cycle deadlock. The protocols bound what is in transit.
         let (senders, receivers): (Vec<_>, Vec<_>) = (0..self.lps).map(|_| crossbeam_channel::unbounded()).unzip();
-        let has_cores = self.lps == 1 || thread::available_parallelism().is_ok_and(|cores| cores.get() >= self.lps as usize);
+        let has_cores =
+            self.lps == 1 || thread::available_parallelism().is_ok_and(|cores| cores.get() >= self.lps as usize);
         let (spin, epoch) = (if has_cores { SPIN } else { Duration::ZERO }, Instant::now());
         let is_abandoned = AtomicBool::new(false);
         let host = |lp: LpId| {

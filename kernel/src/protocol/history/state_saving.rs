@@ -45,14 +45,20 @@ impl Saver {
     /// `neighbour` is the object's record before this one, if that is in the same segment. An object's first bag in
     /// a segment is always saved, so that coasting never needs another segment, which may have been freed.
     #[inline(always)]
-    pub(super) fn save<M: Model>(&mut self, object: &mut M::Object, segment: &mut Segment<M>, neighbour: Option<u32>) -> Saved {
+    pub(super) fn save<M: Model>(
+        &mut self,
+        object: &mut M::Object,
+        segment: &mut Segment<M>,
+        neighbour: Option<u32>,
+    ) -> Saved {
         if let Some(journal) = object.reversible().filter(|_| self.mode == StateSaving::Undo) {
             journal.begin();
             segment.has_journals = true;
             return Saved::Journal;
         }
         if let Some(neighbour) = neighbour.filter(|_| self.interval > 1) {
-            let distance = if let Saved::Skipped(bags) = segment.records[neighbour as usize].saved { bags + 1 } else { 1 };
+            let distance =
+                if let Saved::Skipped(bags) = segment.records[neighbour as usize].saved { bags + 1 } else { 1 };
             if distance < self.interval {
                 return Saved::Skipped(distance);
             }

@@ -45,7 +45,16 @@ pub(super) struct Throttle {
 
 impl Throttle {
     pub(super) fn new(optimism: Optimism, gvt_period: Option<usize>) -> Self {
-        Self { optimism, gvt_period, limit: START, was_held: false, turns: 0, catching_up: None, run_before: 0, undone_before: 0 }
+        Self {
+            optimism,
+            gvt_period,
+            limit: START,
+            was_held: false,
+            turns: 0,
+            catching_up: None,
+            run_before: 0,
+            undone_before: 0,
+        }
     }
 
     /// The horizon and the budget of the next step.
