@@ -1,9 +1,9 @@
 //! Fujimoto's PHOLD: a fixed population of events that hop between objects at random.
 
-use std::hint::black_box;
-
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Bag, Context, Lookahead, Model, Object, ObjectId, Time};
+
+use crate::work;
 
 /// The usual benchmark of parallel kernels.
 ///
@@ -85,7 +85,7 @@ impl Object<Phold> for Hopper {
     #[inline(always)]
     fn execute(&mut self, bag: Bag<()>, context: &mut Context<Phold>) {
         for () in bag.iter() {
-            work(context.model().work);
+            work::spend(context.model().work.nanos());
             hop(context);
         }
     }
@@ -100,11 +100,4 @@ fn hop(context: &mut Context<Phold>) {
     let target = std::hint::select_unpredictable(random.uniform() < model.remote, other, own);
     let delay = model.lookahead + Time::from_secs_f64(model.mean * random.exponential());
     context.send(target, delay, ());
-}
-
-/// A chain of dependent multiplications: four cycles a link, which is about a nanosecond.
-fn work(span: Time) {
-    if span > Time::ZERO {
-        black_box((0..span.nanos()).fold(black_box(3u64), |value, link| value.wrapping_mul(value) ^ link));
-    }
 }

@@ -1,0 +1,71 @@
+//! What atomic models report while they run.
+
+use serde::{Deserialize, Serialize};
+use warpdevs_kernel::{Context, Model};
+
+use super::Emitted;
+use crate::network::{AtomicId, Network, Place, PortId, Role};
+use crate::port::Direction;
+use crate::record::{Entry, Phase, Record, Topic};
+use crate::value::Value;
+
+/// A failure within one time. The least one is reported, whoever finds it first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Fault {
+    pub(crate) phase: Phase,
+    pub(crate) place: Place,
+    pub(crate) cause: String,
+}
+
+impl Fault {
+    pub(crate) fn raise<M: Model>(&self, network: &Network, context: &mut Context<'_, M>) {
+        context.fail_as(self.place.get().into(), network.path_of(self.place), &self.cause);
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Effects {
+    pub(crate) records: Vec<Record>,
+    pub(crate) fault: Option<Box<Fault>>,
+}
+
+impl Effects {
+    #[cold]
+    pub(crate) fn fail(&mut self, phase: Phase, place: Place, cause: String) {
+        if self.fault.as_ref().is_none_or(|first| (phase, place) < (first.phase, first.place)) {
+            self.fault = Some(Box::new(Fault { phase, place, cause }));
+            self.record(phase, place, 0, Entry::Failure);
+        }
+    }
+
+    pub(crate) fn record(&mut self, phase: Phase, place: Place, order: u32, entry: Entry) {
+        self.records.push(Record { phase, place, order, entry });
+    }
+
+    pub(crate) fn observe(&mut self, network: &Network, phase: Phase, atomic: AtomicId, value: impl FnOnce() -> Value) {
+        if network.listens_to(Topic::Observations) {
+            let leaf = network.leaf(atomic);
+            let component =
+                if leaf.role == Role::Tile { network.tree.node(leaf.component).parent } else { leaf.component };
+            self.record(phase, leaf.place, atomic.get(), Entry::Observation { component, value: value() });
+        }
+    }
+
+    /// Records that a value of this round passes a tapped port.
+    pub(crate) fn tap(&mut self, network: &Network, round: u32, port: PortId, emitted: &Emitted) {
+        let value = emitted.value.clone();
+        let entry = match network.tree.port(port).direction {
+            Direction::Input => Entry::Input { port, value },
+            Direction::Output => Entry::Output { port, value },
+        };
+        self.record(Phase::outputs(round), emitted.place, emitted.order, entry);
+    }
+
+    /// Hands the records to the kernel.
+    #[inline]
+    pub(crate) fn flush<M: Model<Output = Record>>(&mut self, context: &mut Context<'_, M>) {
+        if !self.records.is_empty() {
+            self.records.drain(..).for_each(|record| context.output(record));
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! One running atomic model: the simulator of the abstract algorithm, without its messages.
+
+use serde::{Deserialize, Serialize};
+use warpdevs_kernel::{Digest, Key, Random, RecordError, Records, Time, catch_panic};
+
+use super::{Deliveries, Effects, Emitted, Setting, Start};
+use crate::atomic::{Atomic, Bag, Context, Outputs};
+use crate::network::{AtomicId, Network, Place, PortId, Role};
+use crate::port::Port;
+use crate::record::{Entry, Phase, Transition};
+
+/// What the simulator keeps for an atomic model. It is part of digests and checkpoints.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Ledger {
+    last: Time,
+    pub(super) next: Time,
+    pub(super) internals: u64,
+    pub(super) externals: u64,
+    /// A hash of the times of all transitions, so that the digest sees more than the final state.
+    trace: u64,
+    random: Random,
+}
+
+/// Who an atomic model is, and its ledger.
+#[derive(Clone)]
+pub(crate) struct Clock {
+    id: AtomicId,
+    place: Place,
+    first_port: PortId,
+    pub(super) role: Role,
+    pub(super) ledger: Ledger,
+}
+
+impl Clock {
+    pub(crate) fn new(network: &Network, id: AtomicId) -> Self {
+        let leaf = network.leaf(id);
+        let random = Random::new(0, 0);
+        let ledger = Ledger { last: Time::ZERO, next: Time::NEVER, internals: 0, externals: 0, trace: 0, random };
+        Self {
+            id,
+            place: leaf.place,
+            first_port: network.tree.node(leaf.component).first_port,
+            role: leaf.role,
+            ledger,
+        }
+    }
+
+    /// The keys of the model's state and of its ledger. Only an ordinary model's ledger is a result.
+    fn keys(&self) -> (Key, Option<Key>) {
+        let owner = self.place.get().into();
+        (Key::new(owner, 0), (self.role == Role::Model).then(|| Key::new(owner, u64::MAX)))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Instance<A> {
+    pub(super) clock: Clock,
+    pub(super) atomic: A,
+}
+
+impl<A: Atomic> Instance<A> {
+    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>, effects: &mut Effects) {
+        let Clock { id, place, role, ref mut ledger, .. } = self.clock;
+        if start == Start::Fresh {
+            ledger.random = Random::new(setting.seed, setting.network.leaf(id).identity);
+        }
+        let mut context =
+            Context { setting, effects, random: &mut ledger.random, atomic: id, phase: Phase::START, work: 1 };
+        let advance = catch_panic(|| {
+            match start {
+                Start::Fresh => self.atomic.initialize(&mut context),
+                Start::Resumed => self.atomic.resume(&mut context),
+            }
+            self.atomic.time_advance()
+        });
+        let work = context.work;
+        match (advance, start, role) {
+            (Err(cause), ..) => effects.fail(Phase::START, place, cause),
+            (Ok(_), Start::Resumed, Role::Model) => {}
+            (Ok(advance), ..) => self.schedule(advance, Phase::START, setting, effects),
+        }
+        if start == Start::Fresh && setting.records_transitions {
+            self.record(Transition::Initial, Phase::START, work, effects);
+        }
+    }
+
+    /// Runs the output function for this round of the present time.
+    #[inline]
+    pub(super) fn output(&self, round: u32, setting: &Setting<'_>, effects: &mut Effects, emitted: &mut Vec<Emitted>) {
+        let (Clock { id, place, first_port, .. }, phase) = (&self.clock, Phase::outputs(round));
+        if round > setting.round_limit {
+            return effects.fail(phase, *place, past_the_limit(setting.round_limit));
+        }
+        let ports = self.ports(setting);
+        let mut outputs = Outputs {
+            setting,
+            effects,
+            emitted,
+            ports,
+            first_port: *first_port,
+            atomic: *id,
+            place: *place,
+            phase,
+            given: 0,
+        };
+        if let Err(cause) = catch_panic(|| self.atomic.output(&mut outputs)) {
+            effects.fail(phase, *place, cause);
+        }
+    }
+
+    /// Runs the transition that fits: the model is imminent, has deliveries, or both.
+    #[inline]
+    pub(super) fn transition(
+        &mut self,
+        deliveries: Deliveries<'_>,
+        round: u32,
+        setting: &Setting<'_>,
+        effects: &mut Effects,
+    ) {
+        let (now, phase) = (setting.now, Phase::transitions(round));
+        let bag = Bag { deliveries, ports: self.ports(setting) };
+        let ledger = &mut self.clock.ledger;
+        let (imminent, influenced, elapsed) = (ledger.next == now, !bag.is_empty(), now - ledger.last);
+        ledger.internals += u64::from(imminent);
+        ledger.externals += u64::from(influenced);
+        ledger.trace = ledger.trace.rotate_left(23).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ now.nanos();
+
+        let mut context =
+            Context { setting, effects, random: &mut ledger.random, atomic: self.clock.id, phase, work: 1 };
+        let outcome = catch_panic(|| {
+            let kind = if !influenced {
+                self.atomic.internal(&mut context);
+                Transition::Internal
+            } else if imminent {
+                self.atomic.confluent(&bag, &mut context);
+                Transition::Confluent
+            } else {
+                self.atomic.external(elapsed, &bag, &mut context);
+                Transition::External
+            };
+            (kind, self.atomic.time_advance())
+        });
+        let work = context.work;
+        match outcome {
+            Ok((kind, advance)) => {
+                self.schedule(advance, phase, setting, effects);
+                if setting.records_transitions {
+                    self.record(kind, phase, work, effects);
+                }
+            }
+            Err(cause) => {
+                self.clock.ledger.next = Time::NEVER;
+                effects.fail(phase, self.clock.place, cause);
+            }
+        }
+    }
+
+    pub(super) fn digest(&self, digest: &mut Digest) {
+        let (state, ledger) = self.clock.keys();
+        self.atomic.digest(state, digest);
+        if let Some(key) = ledger {
+            digest.add(key, &self.clock.ledger);
+        }
+    }
+
+    pub(super) fn save(&self, records: &mut Records) -> Result<(), RecordError> {
+        let (state, ledger) = self.clock.keys();
+        self.atomic.save(state, records)?;
+        ledger.map_or(Ok(()), |key| records.put(key, &self.clock.ledger))
+    }
+
+    pub(super) fn restore(&mut self, records: &Records) -> Result<(), RecordError> {
+        let (state, ledger) = self.clock.keys();
+        if let Some(key) = ledger {
+            self.clock.ledger = records.get(key)?;
+        }
+        self.atomic.restore(state, records)
+    }
+
+    /// Constant ports let the compiler resolve the model's handles.
+    #[inline]
+    fn ports<'a>(&self, setting: &Setting<'a>) -> &'a [Port] {
+        if A::PORTS.is_empty() {
+            setting.network.leaf(self.clock.id).recipe.factory.interface().ports()
+        } else {
+            A::PORTS
+        }
+    }
+
+    #[inline]
+    fn schedule(&mut self, advance: Time, phase: Phase, setting: &Setting<'_>, effects: &mut Effects) {
+        let ledger = &mut self.clock.ledger;
+        (ledger.last, ledger.next) = (setting.now, setting.now + advance);
+        if ledger.next == Time::NEVER && advance != Time::NEVER {
+            effects.fail(phase, self.clock.place, overflow(advance));
+        }
+    }
+
+    #[inline(never)]
+    fn record(&self, kind: Transition, phase: Phase, work: u32, effects: &mut Effects) {
+        let Clock { id, place, role, ref ledger, .. } = self.clock;
+        if role != Role::EventSource {
+            effects.record(phase, place, id.get(), Entry::Transition { atomic: id, kind, next: ledger.next, work });
+        }
+    }
+}
+
+#[cold]
+fn past_the_limit(limit: u32) -> String {
+    format!("a zero-delay loop went past the limit of {limit} rounds")
+}
+
+#[cold]
+fn overflow(advance: Time) -> String {
+    format!("the time overflows with a time advance of {advance}")
+}

@@ -1,0 +1,46 @@
+//! Running atomic models: the part that the simulators share.
+
+mod effects;
+mod group;
+mod inbox;
+mod instance;
+mod schedule;
+mod slots;
+
+pub(crate) use effects::{Effects, Fault};
+pub(crate) use group::{Group, Instances, Stage};
+pub(crate) use inbox::{Deliveries, Delivery, Emitted, Inbox};
+pub(crate) use instance::Clock;
+pub(crate) use schedule::Schedule;
+pub(crate) use slots::SlotSet;
+use warpdevs_kernel::{Context, Model, Time};
+
+use crate::network::Network;
+use crate::record::{Phase, Topic};
+
+/// What is the same for every atomic model at one time.
+pub(crate) struct Setting<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) now: Time,
+    pub(crate) seed: u64,
+    pub(crate) round_limit: u32,
+    records_transitions: bool,
+}
+
+impl<'a> Setting<'a> {
+    pub(crate) fn new(network: &'a Network, now: Time, seed: u64, round_limit: u32) -> Self {
+        let round_limit = round_limit.min(Phase::MAX_ROUNDS - 1);
+        Self { network, now, seed, round_limit, records_transitions: network.listens_to(Topic::Transitions) }
+    }
+
+    pub(crate) fn of<M: Model>(network: &'a Network, context: &Context<'_, M>) -> Self {
+        Self::new(network, context.now().time(), context.seed(), context.round_limit())
+    }
+}
+
+/// Whether a run starts from time zero or from a checkpoint.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    Fresh,
+    Resumed,
+}

@@ -1,0 +1,179 @@
+//! The flat coordinator: the rounds of one block, whoever drives them.
+
+use std::mem::swap;
+
+use warpdevs_kernel::{ObjectId, Time};
+
+use super::Flat;
+use super::routes::{Leg, Routes};
+use super::undo::History;
+use crate::execution::{Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start};
+use crate::record::{MessageKind, Tally};
+
+/// A round is [`collect`](Self::collect) if it is the first of its time, [`export`](Self::export), and then
+/// [`transition`](Self::transition), which also collects the outputs of the next.
+#[derive(Clone)]
+pub(super) struct Coordinator {
+    pub(super) groups: Groups,
+    pub(super) stage: Stage,
+    /// The messages that the paper's flat coordinator would exchange with its simulators, and its node coordinator
+    /// with others.
+    pub(super) tally: Tally,
+    pub(super) history: History,
+    /// Scratch: the slots of the present step, in order.
+    slots: Vec<u32>,
+}
+
+/// The groups of a block, each with its first slot.
+#[derive(Clone)]
+pub(super) struct Groups(pub(super) Vec<(u32, Box<dyn Group>)>);
+
+impl Groups {
+    /// The group that has this slot, and the slot's index in it.
+    #[inline]
+    pub(super) fn find(&mut self, slot: u32) -> (&mut dyn Group, usize) {
+        let number = self.0.partition_point(|&(base, _)| base <= slot) - 1;
+        let (base, group) = &mut self.0[number];
+        (&mut **group, (slot - *base) as usize)
+    }
+}
+
+impl Coordinator {
+    pub(super) fn new(flat: &Flat<'_>, block: ObjectId) -> Self {
+        let (network, members) = (flat.network, flat.layout.members(block));
+        let factory = |id| &network.leaf(id).recipe.factory;
+        let (mut groups, mut base) = (Vec::new(), 0);
+        for members in members.chunk_by(|&a, &b| factory(a).atomic_type() == factory(b).atomic_type()) {
+            let mut group = factory(members[0]).new_group(members.len());
+            members.iter().for_each(|&id| factory(id).build_into(&mut *group, Clock::new(network, id)));
+            groups.push((base, group));
+            base += members.len() as u32;
+        }
+        let slots = members.len();
+        let stage = Stage {
+            inbox: Inbox::new(slots),
+            emitted: Vec::new(),
+            active: SlotSet::new(slots),
+            schedule: Schedule::new(slots),
+            effects: Effects::default(),
+        };
+        Self { groups: Groups(groups), stage, tally: Tally::default(), history: History::default(), slots: Vec::new() }
+    }
+
+    pub(super) fn start(&mut self, start: Start, slots: usize, setting: &Setting<'_>) {
+        for (_, group) in &mut self.groups.0 {
+            group.start(start, setting, &mut self.stage.effects);
+        }
+        for slot in 0..slots as u32 {
+            let (group, index) = self.groups.find(slot);
+            self.stage.schedule.set(slot, group.next(index));
+        }
+        self.tally_exchange(MessageKind::Start, slots);
+    }
+
+    /// When a model is imminent next, once the rounds of the present time are over.
+    pub(super) fn next_time(&self) -> Time {
+        self.stage.schedule.next()
+    }
+
+    /// Whether the coming round has anything to do here, inputs from outside apart.
+    pub(super) fn has_round(&self) -> bool {
+        !self.stage.active.is_empty() || !self.stage.emitted.is_empty()
+    }
+
+    /// Takes the models that are imminent off the schedule, and collects their outputs for round 0.
+    pub(super) fn collect(&mut self, setting: &Setting<'_>) {
+        let Stage { schedule, active, effects, emitted, .. } = &mut self.stage;
+        let mut imminent = 0;
+        while let Some(slot) = schedule.pop(setting.now) {
+            self.history.note_unscheduled(slot, setting.now);
+            let (group, index) = self.groups.find(slot);
+            group.output(index, 0, setting, effects, emitted);
+            active.insert(slot);
+            imminent += 1;
+        }
+        self.tally_outputs(imminent);
+    }
+
+    /// Records the outputs of the coming round at their taps, and hands a copy to `send` for each other block.
+    pub(super) fn export(
+        &mut self,
+        flat: &Flat<'_>,
+        block: ObjectId,
+        round: u32,
+        mut send: impl FnMut(ObjectId, Emitted),
+    ) {
+        let (network, effects) = (flat.network, &mut self.stage.effects);
+        for emitted in &self.stage.emitted {
+            if network.is_tapped(emitted.origin) {
+                effects.tap(network, round, emitted.origin, emitted);
+            }
+            for leg in flat.routes.legs(network, emitted.origin) {
+                match *leg {
+                    Leg::Tap(port) => effects.tap(network, round, port, emitted),
+                    Leg::Block(own, _) if own == block => {}
+                    Leg::Block(other, route) => {
+                        let remote = flat.layout.owners[other.index()] != flat.layout.owners[block.index()];
+                        self.tally.add(MessageKind::Input, true, remote.into());
+                        send(other, Emitted { route, ..emitted.clone() });
+                    }
+                }
+            }
+        }
+    }
+
+    /// Routes the round's values, and makes the transitions of the imminent models and the receivers.
+    pub(super) fn transition(&mut self, routes: &Routes, round: u32, setting: &Setting<'_>) {
+        self.route(routes);
+        self.stage.active.drain_into(&mut self.slots);
+        self.history.save(&self.slots, &mut self.groups, &self.stage.schedule);
+
+        let (mut rest, mut imminent) = (self.slots.as_slice(), 0);
+        for (base, group) in self.groups.0.iter_mut().rev() {
+            let slots;
+            (rest, slots) = rest.split_at(rest.partition_point(|slot| slot < base));
+            if !slots.is_empty() {
+                imminent += group.advance(*base, slots, round, setting, &mut self.stage);
+            }
+        }
+        self.stage.inbox.clear();
+        self.tally_exchange(MessageKind::Transition, self.slots.len());
+        self.tally_outputs(imminent);
+    }
+
+    /// Takes what the coming round has so far: who is imminent, and their outputs.
+    pub(super) fn take_round(&mut self) -> (Vec<u32>, Vec<Emitted>) {
+        let mut imminent = Vec::new();
+        self.stage.active.drain_into(&mut imminent);
+        (imminent, self.stage.emitted.drain(..).collect())
+    }
+
+    fn route(&mut self, routes: &Routes) {
+        let Stage { inbox, emitted, active, .. } = &mut self.stage;
+        if !emitted.is_sorted_by_key(Emitted::position) {
+            emitted.sort_by_key(Emitted::position);
+        }
+        let (mut end, mut inputs) = (emitted.len(), 0);
+        for run in emitted.chunk_by(|a, b| routes.span(a.route) == routes.span(b.route)).rev() {
+            end -= run.len();
+            let targets = routes.targets(routes.span(run[0].route));
+            for target in targets {
+                inbox.deliver(target.slot, target.port, end as u32, run.len() as u32);
+                active.insert(target.slot);
+            }
+            inputs += run.len() * targets.len();
+        }
+        swap(&mut inbox.values, emitted);
+        self.tally.add(MessageKind::Input, false, inputs);
+    }
+
+    fn tally_outputs(&mut self, imminent: usize) {
+        self.tally_exchange(MessageKind::Collect, imminent);
+        self.tally.add(MessageKind::Output, false, self.stage.emitted.len());
+    }
+
+    fn tally_exchange(&mut self, kind: MessageKind, simulators: usize) {
+        self.tally.add(kind, false, simulators);
+        self.tally.add(MessageKind::Done, false, simulators);
+    }
+}

@@ -1,0 +1,79 @@
+//! The flat simulator (Jafer, Wainer, Bonaventura and Castro): no hierarchy, and no central clock.
+
+mod block;
+mod coordinator;
+mod layout;
+mod routes;
+mod stepper;
+mod undo;
+
+use block::{Block, Message};
+use layout::Layout;
+use routes::Routes;
+pub use stepper::{StepError, Stepper};
+use warpdevs_kernel::{Lookahead, Model, ObjectId, Partition, Time};
+
+use crate::network::Network;
+use crate::record::Record;
+
+/// A network as a kernel model, flattened: the fast way to run it, under any protocol that keeps time order.
+///
+/// Each kernel object is a *block* of atomic models with a flat coordinator, which routes values along direct couplings
+/// and touches only the models that are active. One LP has one block. Several LPs have small blocks, so that Time Warp
+/// undoes little for a straggler.
+pub struct Flat<'a> {
+    network: &'a Network,
+    layout: Layout,
+    routes: Routes,
+}
+
+impl<'a> Flat<'a> {
+    /// Lays the network out for a run on `lps` logical processes, by its
+    /// [default partition](Network::default_partition).
+    pub fn new(network: &'a Network, lps: u32) -> Self {
+        Self::with_partition(network, &network.default_partition(lps))
+    }
+
+    /// Lays the network out by a partition of its [atomic models](Network::atomics).
+    ///
+    /// # Panics
+    /// If the partition is for another number of models.
+    pub fn with_partition(network: &'a Network, partition: &Partition) -> Self {
+        network.check(partition);
+        let layout = Layout::new(network, partition);
+        let routes = Routes::new(network, &layout);
+        Self { network, layout, routes }
+    }
+}
+
+impl Model for Flat<'_> {
+    type Object = Block;
+    type Message = Message;
+    type Output = Record;
+
+    const LAYERED: bool = true;
+
+    fn objects(&self) -> u32 {
+        self.layout.blocks() as u32
+    }
+
+    fn build(&self, id: ObjectId) -> Block {
+        Block::new(self, id)
+    }
+
+    fn name(&self, id: ObjectId) -> String {
+        match self.layout.members(id).first() {
+            Some(&first) => format!("the block of {}", self.network.path_of(self.network.leaf(first).place)),
+            None => "top".to_owned(),
+        }
+    }
+
+    /// A block's outputs are its own events, which the protocol sees coming: time advances are the lookahead.
+    fn lookahead(&self, id: ObjectId) -> Lookahead {
+        Lookahead::NONE.with_reaction(self.routes.border(id).reaction.unwrap_or(Time::NEVER))
+    }
+
+    fn partition(&self, lps: u32) -> Partition {
+        Partition::from_owners(lps, self.layout.owners.clone())
+    }
+}

@@ -1,0 +1,129 @@
+//! A processor as a kernel object.
+
+use warpdevs_kernel::{
+    Bag, Context, Counters, Digest, Key, Object, ObjectId, RecordError, Records, State, VirtualTime,
+};
+
+use super::Hierarchical;
+use super::coordinator::Coordinator;
+use super::message::{Content, Envelope, Turn};
+use super::root::Root;
+use super::simulator::Simulator;
+use crate::execution::{Effects, Setting, Start};
+use crate::network::Place;
+use crate::record::{Entry, Message, Processor, Tally, Topic};
+
+/// The kernel object of the hierarchical simulator.
+#[derive(Clone)]
+pub struct Actor {
+    part: Part,
+    /// The messages that it has received.
+    tally: Tally,
+    /// The latest virtual time of any of them. Sending from there keeps effects later than their causes under a
+    /// protocol with no time order too, which the kernel needs to tell what precedes a fault.
+    latest: VirtualTime,
+}
+
+#[derive(Clone)]
+enum Part {
+    Root(Root),
+    Coordinator(Box<Coordinator>),
+    Simulator(Simulator),
+}
+
+impl Actor {
+    pub(super) fn new(model: &Hierarchical<'_>, id: ObjectId) -> Self {
+        let (network, layout) = (model.network, &model.layout);
+        let part = match layout.post(id).processor.component().map(|id| (id, network.component(id).atomic_id())) {
+            None => Part::Root(Root::default()),
+            Some((_, Some(atomic))) => Part::Simulator(Simulator::new(network, atomic)),
+            Some((coupled, None)) => {
+                Part::Coordinator(Box::new(Coordinator::new(coupled, layout.team(coupled), layout.children(id).len())))
+            }
+        };
+        Self { part, tally: Tally::default(), latest: VirtualTime::ZERO }
+    }
+
+    fn start(&mut self, start: Start, context: &mut Context<'_, Hierarchical<'_>>) {
+        match &mut self.part {
+            Part::Root(root) => root.start(start, context),
+            Part::Coordinator(_) => {}
+            Part::Simulator(simulator) => {
+                let mut effects = Effects::default();
+                simulator.start(start, &Setting::of(context.model().network, context), &mut effects);
+                effects.flush(context);
+            }
+        }
+    }
+
+    /// Only simulators have anything for a digest or a checkpoint: `I` rebuilds the rest.
+    fn simulator(&self) -> Option<&Simulator> {
+        match &self.part {
+            Part::Simulator(simulator) => Some(simulator),
+            Part::Root(_) | Part::Coordinator(_) => None,
+        }
+    }
+}
+
+impl<'a> Object<Hierarchical<'a>> for Actor {
+    fn initialize(&mut self, context: &mut Context<'_, Hierarchical<'a>>) {
+        self.start(Start::Fresh, context);
+    }
+
+    fn resume(&mut self, context: &mut Context<'_, Hierarchical<'a>>) {
+        self.start(Start::Resumed, context);
+    }
+
+    fn execute(&mut self, bag: Bag<'_, Envelope>, context: &mut Context<'_, Hierarchical<'a>>) {
+        let (model, mut effects) = (context.model(), Effects::default());
+        self.latest = self.latest.max(context.now());
+        let to = model.layout.post(context.id()).processor;
+        for (sender, &Envelope { phase, ref content }) in bag.with_senders() {
+            let from = model.layout.post(sender).processor;
+            self.tally.add(content.kind(), from.lp() != to.lp(), 1);
+            if model.network.listens_to(Topic::Messages) {
+                effects.record(phase, Place::ROOT, 0, Entry::Message(describe(content, from, to)));
+            }
+            let turn = &mut Turn { context, effects: &mut effects, latest: self.latest, sender, phase };
+            match &mut self.part {
+                Part::Root(root) => root.receive(content, turn),
+                Part::Coordinator(coordinator) => coordinator.receive(content, turn),
+                Part::Simulator(simulator) => simulator.receive(content, turn),
+            }
+        }
+        effects.flush(context);
+    }
+
+    fn count(&self, counters: &mut Counters) {
+        self.simulator().inspect(|simulator| simulator.group.count(counters));
+        self.tally.count(counters);
+    }
+}
+
+impl State for Actor {
+    fn digest(&self, _: Key, digest: &mut Digest) {
+        self.simulator().inspect(|simulator| simulator.group.digest(digest));
+    }
+
+    fn save(&self, _: Key, records: &mut Records) -> Result<(), RecordError> {
+        self.simulator().map_or(Ok(()), |simulator| simulator.group.save(records))
+    }
+
+    fn restore(&mut self, _: Key, records: &Records) -> Result<(), RecordError> {
+        match &mut self.part {
+            Part::Simulator(simulator) => simulator.group.restore(records),
+            Part::Root(_) | Part::Coordinator(_) => Ok(()),
+        }
+    }
+}
+
+fn describe(content: &Content, from: Processor, to: Processor) -> Message {
+    let (value, next) = match content {
+        Content::Output(port, emitted) | Content::Input(port, emitted) => {
+            (Some(Box::new((*port, emitted.value.clone()))), None)
+        }
+        Content::Done(done) => (None, done.next),
+        _ => (None, None),
+    };
+    Message { kind: content.kind(), from, to, content: value, next }
+}

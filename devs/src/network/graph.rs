@@ -1,0 +1,51 @@
+//! The flattened model as a graph, for partitions.
+
+use warpdevs_kernel::{LpId, Partition};
+
+use super::{AtomicId, Leaf, Network};
+
+impl Network {
+    /// The direct couplings between atomic models, as sender and receiver, in the order of the senders.
+    ///
+    /// A pair comes once for each way from the one to the other, and a model that feeds itself is paired with itself.
+    pub fn edges(&self) -> impl Iterator<Item = (AtomicId, AtomicId)> + '_ {
+        (0..).map(AtomicId).zip(&self.tree.leaves).flat_map(move |(sender, leaf)| {
+            self.tree
+                .port_ids(leaf.component)
+                .flat_map(|port| self.flattened.receivers.row(self.flattened.fanout(port).index()))
+                .filter_map(move |&port| Some((sender, self.tree.atomic_of(port)?)))
+        })
+    }
+
+    /// A partition that costs next to nothing: ranges of atomic models of about equal weight.
+    ///
+    /// Models that stand together in one small coupled model mostly talk to each other, and stay together.
+    pub fn default_partition(&self, lps: u32) -> Partition {
+        let weigh = |leaves: &[Leaf]| leaves.iter().map(|leaf| u64::from(leaf.recipe.weight)).sum::<u64>();
+        let leaves = &self.tree.leaves;
+        if lps <= 1 {
+            return Partition::blocks(1, leaves.len() as u32);
+        }
+        let total = weigh(leaves).max(1);
+        let mut owners = Vec::with_capacity(leaves.len());
+        let mut before = 0;
+        for siblings in leaves.chunk_by(|a, b| self.tree.node(a.component).parent == self.tree.node(b.component).parent)
+        {
+            let small = weigh(siblings) <= total / u64::from(lps);
+            for unit in siblings.chunks(if small { siblings.len() } else { 1 }) {
+                let weight = weigh(unit);
+                let middle = u128::from(2 * before + weight) * u128::from(lps) / u128::from(2 * total);
+                owners.extend(std::iter::repeat_n(LpId::new((middle as u32).min(lps - 1)), unit.len()));
+                before += weight;
+            }
+        }
+        Partition::from_owners(lps, owners)
+    }
+
+    /// # Panics
+    /// Unless the partition has an LP for each atomic model.
+    pub(crate) fn check(&self, partition: &Partition) {
+        let atomics = self.tree.leaves.len();
+        assert_eq!(partition.objects() as usize, atomics, "a partition gives an LP for each atomic model");
+    }
+}
