@@ -27,6 +27,10 @@ impl Problem {
         Self { section: Some(section), ..self }
     }
 
+    pub(crate) fn continued(self, more: &str) -> Self {
+        Self { message: self.message + more, ..self }
+    }
+
     pub(crate) fn with_hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }

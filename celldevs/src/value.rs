@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use warpdevs_kernel::Data;
 
 /// A number, the undefined value `?`, or a flat tuple of those.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -81,7 +82,7 @@ impl Tolerance {
 }
 
 /// What the arrays of a tile hold: a bare `f64` where no tuple can arise, and a [`Value`] elsewhere.
-pub(crate) trait Stored: Clone + Send + Sync + 'static {
+pub(crate) trait Stored: Data + Sync {
     const UNDEFINED: Self;
 
     fn from_number(number: f64) -> Self;
@@ -93,9 +94,6 @@ pub(crate) trait Stored: Clone + Send + Sync + 'static {
 
     /// The number or NaN, or else the elements of the tuple.
     fn unpack(&self) -> Result<f64, &[Option<f64>]>;
-
-    /// The same values as bare numbers, if that is what they are.
-    fn as_numbers(values: &[Self]) -> Option<&[f64]>;
 
     /// Whether `same` holds for two numbers, or for all elements of two tuples of one length.
     #[inline(always)]
@@ -129,10 +127,6 @@ impl Stored for f64 {
     fn unpack(&self) -> Result<f64, &[Option<f64>]> {
         Ok(*self)
     }
-
-    fn as_numbers(values: &[Self]) -> Option<&[f64]> {
-        Some(values)
-    }
 }
 
 impl Stored for Value {
@@ -156,9 +150,5 @@ impl Stored for Value {
             Self::Number(number) => Ok(*number),
             Self::Tuple(elements) => Err(elements),
         }
-    }
-
-    fn as_numbers(_: &[Self]) -> Option<&[f64]> {
-        None
     }
 }

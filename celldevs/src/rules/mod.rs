@@ -1,18 +1,26 @@
 //! CD++'s rule language: from text to syntax, and from syntax to the results of cells.
 
+mod batch;
 mod constants;
+mod delay;
 mod distributions;
 mod functions;
 mod lexer;
 mod logic;
 mod parser;
 mod primitives;
+mod scalar;
+mod scope;
 mod syntax;
 mod whole;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use self::batch::{Outcomes, Program};
+pub(crate) use self::scalar::{CellPorts, Evaluation, Inaction};
+pub(crate) use self::scope::{Scope, Section};
+pub(crate) use self::syntax::PLAIN_PORT;
 use crate::problem::Problem;
 
 /// A rule section of one space, as numbered by its builder.
@@ -58,5 +66,9 @@ impl Rules {
     /// Gives each rule the label that run-time errors show, such as its file and line, from its bytes in the text.
     pub fn label(&mut self, mut label: impl FnMut(Range<usize>) -> String) {
         self.labels = self.syntax.rules.iter().map(|rule| label(rule.span.clone())).collect();
+    }
+
+    pub(crate) fn makes_tuples(&self) -> bool {
+        self.syntax.uses_tuples
     }
 }

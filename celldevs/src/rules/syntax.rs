@@ -3,12 +3,14 @@
 //! A run of operators of one precedence is a list, not a nest. So the depth of a tree is bounded by the parser's
 //! limit on brackets, and whatever walks it may recurse.
 
+use std::fmt;
 use std::ops::Range;
 
 use super::distributions::Distribution;
 use super::functions::Function;
 use super::logic::{Comparison, Connective, Predicate, Truth};
 use super::primitives::{Binary, Unary};
+use crate::grid::show;
 
 /// The name of a cell's plain value among its ports.
 pub(crate) const PLAIN_PORT: &str = "out";
@@ -33,6 +35,17 @@ pub(super) enum Name {
     Variable(String),
     Input(String),
     Output(String),
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Offset(offset) => f.write_str(&show(offset)),
+            Self::Port(name) => write!(f, "~{name}"),
+            Self::Variable(name) => write!(f, "${name}"),
+            Self::Input(name) | Self::Output(name) => f.write_str(name),
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -1,0 +1,91 @@
+//! What all tiles of a space have in common.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use warpdevs_kernel::Time;
+
+use super::{Delay, Quantum};
+use crate::grid::{Cuts, Lattice, Layout, Region};
+use crate::rules::{Scope, SectionId};
+use crate::value::{Stored, Value};
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) lattice: Arc<Lattice>,
+    pub(crate) cuts: Cuts,
+    pub(crate) scope: Scope,
+    pub(crate) delay: Delay,
+    pub(crate) default_delay: Time,
+    pub(crate) quantum: Quantum,
+    /// The rules of the cells outside all zones.
+    pub(crate) local: Option<SectionId>,
+    /// Boxes inside the space, of which the later wins.
+    pub(crate) zones: Vec<(SectionId, Region)>,
+    pub(crate) initial: Initial,
+}
+
+/// Initial values, which take memory for a cell only if they were given for that cell.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Initial {
+    pub(crate) value: Value,
+    pub(crate) values: BTreeMap<u32, Value>,
+    /// Every cell's value, or empty. It wins over the other two.
+    pub(crate) map: Vec<f64>,
+    pub(crate) variables: Vec<Value>,
+    pub(crate) variables_of_cells: BTreeMap<u32, Vec<Value>>,
+}
+
+impl Initial {
+    pub(crate) fn has_tuples(&self) -> bool {
+        let values = std::iter::once(&self.value).chain(self.values.values());
+        let variables = self.variables.iter().chain(self.variables_of_cells.values().flatten());
+        values.chain(variables).any(|value| matches!(value, Value::Tuple(_)))
+    }
+
+    pub(crate) fn value_of(&self, cell: u32) -> Value {
+        match self.map.get(cell as usize) {
+            Some(&number) => Value::from(number),
+            None => self.values.get(&cell).unwrap_or(&self.value).clone(),
+        }
+    }
+
+    /// A plane for each port, in which the halo is `?`.
+    pub(super) fn published<V: Stored>(&self, layout: &Layout, ports: usize) -> Vec<V> {
+        let mut planes = Vec::with_capacity(ports * layout.len);
+        planes.resize(layout.len, V::UNDEFINED);
+        if self.map.is_empty() {
+            let (value, fastest) = (store(&self.value), layout.lattice.fastest());
+            let length = layout.own.extent(fastest) as usize;
+            layout.own.for_each_line(fastest, |point| planes[layout.index(point)..][..length].fill(V::clone(&value)));
+            within(&self.values, layout).for_each(|(index, value)| planes[index] = store(value));
+        } else {
+            layout.for_each_cell(|index, cell| planes[index] = store(&Value::from(self.map[cell as usize])));
+        }
+        (1..ports).for_each(|_| planes.extend_from_within(..layout.len));
+        planes
+    }
+
+    /// A plane for each variable.
+    pub(crate) fn variables<V: Stored>(&self, layout: &Layout) -> Vec<V> {
+        let mut planes = Vec::with_capacity(self.variables.len() * layout.len);
+        self.variables.iter().for_each(|value| planes.resize(planes.len() + layout.len, store(value)));
+        for (index, values) in within(&self.variables_of_cells, layout) {
+            planes.chunks_mut(layout.len).zip(values).for_each(|(plane, value)| plane[index] = store(value));
+        }
+        planes
+    }
+}
+
+fn store<V: Stored>(value: &Value) -> V {
+    V::from_value(value).expect("a space that starts with tuples stores them")
+}
+
+/// The entries for the cells of a tile, by index.
+fn within<'a, T>(by_cell: &'a BTreeMap<u32, T>, layout: &'a Layout) -> impl Iterator<Item = (usize, &'a T)> {
+    let lattice = &layout.lattice;
+    by_cell.range(lattice.cell(&layout.own.low)..=lattice.cell(&layout.own.high())).filter_map(|(&cell, entry)| {
+        let point = lattice.point(cell);
+        layout.own.contains(&point).then(|| (layout.index(&point), entry))
+    })
+}

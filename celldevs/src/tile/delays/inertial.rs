@@ -1,0 +1,119 @@
+//! The inertial delay: for each cell its latest results and one timer.
+
+use std::collections::BTreeMap;
+
+use warpdevs_kernel::{Journal, Reversible, Time};
+
+use crate::grid::{LANES, bits};
+use crate::tile::planes::Planes;
+use crate::tile::writes::Run;
+
+/// A time, and the index at which a word of cells starts.
+type Slot = (Time, usize);
+
+#[derive(Clone)]
+pub(in crate::tile) struct Inertial<V> {
+    pub(super) latest: Planes<V>,
+    /// Never, for a timer that does not run.
+    timers: Planes<Time>,
+    /// Exactly the cells whose timers run, as masks that are never 0.
+    agenda: BTreeMap<Slot, u64>,
+    /// The bits flipped in the agenda. Flipping them again undoes it.
+    flips: Journal<(Slot, u64)>,
+}
+
+impl<V: Clone> Inertial<V> {
+    pub(super) fn new(initial: &Planes<V>) -> Self {
+        let timers = Planes::new(vec![Time::NEVER; initial.len], initial.len);
+        Self { latest: initial.clone(), timers, agenda: BTreeMap::new(), flips: Journal::default() }
+    }
+
+    pub(super) fn next(&self) -> Time {
+        self.agenda.first_key_value().map_or(Time::NEVER, |(&(time, _), _)| time)
+    }
+
+    pub(super) fn accept(&mut self, run: &Run<V>, due: Time) {
+        self.latest.write(run);
+        let (mut left, mut moved) = (run.mask, 0);
+        while left != 0 {
+            let (old, together) = self.same_timer(run.start, left);
+            if old != due {
+                self.flip((old, run.start), together);
+                moved |= together;
+            }
+            left &= !together;
+        }
+        if moved != 0 {
+            self.timers.fill(0, run.start, moved, &due);
+            self.flip((due, run.start), moved);
+        }
+    }
+
+    /// The timer of the first of some cells of a word, and those of them that share it.
+    fn same_timer(&self, start: usize, cells: u64) -> (Time, u64) {
+        let timers = &self.timers.values[start..];
+        let first = timers[cells.trailing_zeros() as usize];
+        (first, bits(cells).fold(0, |same, lane| same | u64::from(timers[lane] == first) << lane))
+    }
+
+    fn flip(&mut self, slot: Slot, cells: u64) {
+        if slot.0 != Time::NEVER {
+            self.flips.push((slot, cells));
+            flip(&mut self.agenda, slot, cells);
+        }
+    }
+
+    #[inline]
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<V>)) {
+        for (&(_, start), &cells) in self.agenda.iter().take_while(|((time, _), _)| *time == now) {
+            (0..self.latest.count()).for_each(|port| visit(&self.latest.run(port, start, cells)));
+        }
+    }
+
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
+        self.for_each_due(now, |run| published.write(run));
+        while let Some(entry) = self.agenda.first_entry().filter(|entry| entry.key().0 == now) {
+            let (slot, cells) = entry.remove_entry();
+            self.flips.push((slot, cells));
+            self.timers.fill(0, slot.1, cells, &Time::NEVER);
+        }
+    }
+
+    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, &Run<V>)) {
+        for (word, mut left) in own.iter().copied().enumerate() {
+            while left != 0 {
+                let (due, together) = self.same_timer(word * LANES, left);
+                (0..self.latest.count()).for_each(|port| visit(due, &self.latest.run(port, word * LANES, together)));
+                left &= !together;
+            }
+        }
+    }
+}
+
+fn flip(agenda: &mut BTreeMap<Slot, u64>, slot: Slot, cells: u64) {
+    let mask = agenda.entry(slot).or_insert(0);
+    *mask ^= cells;
+    if *mask == 0 {
+        agenda.remove(&slot);
+    }
+}
+
+impl<V: Clone> Reversible for Inertial<V> {
+    fn begin(&mut self) {
+        self.latest.begin();
+        self.timers.begin();
+        self.flips.begin();
+    }
+
+    fn undo(&mut self) {
+        self.latest.undo();
+        self.timers.undo();
+        self.flips.undo().for_each(|(slot, cells)| flip(&mut self.agenda, slot, cells));
+    }
+
+    fn forget(&mut self) {
+        self.latest.forget();
+        self.timers.forget();
+        self.flips.forget();
+    }
+}

@@ -1,0 +1,119 @@
+//! The results that cells have computed and not yet given out.
+
+mod inertial;
+mod transport;
+
+use warpdevs_kernel::{Reversible, Time};
+
+use self::inertial::Inertial;
+use self::transport::Transport;
+use super::planes::Planes;
+use super::writes::Run;
+use crate::grid::Batch;
+
+/// What becomes of a waiting result when the cell computes another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Delay {
+    /// Both are given out, each after its own delay.
+    #[default]
+    Transport,
+    /// A different result preempts it.
+    Inertial,
+}
+
+#[derive(Clone)]
+pub(super) enum Delays<V> {
+    Transport(Transport<V>),
+    Inertial(Inertial<V>),
+}
+
+impl<V: Clone> Delays<V> {
+    pub(super) fn new(delay: Delay, initial: &Planes<V>) -> Self {
+        match delay {
+            Delay::Transport => Self::Transport(Transport::default()),
+            Delay::Inertial => Self::Inertial(Inertial::new(initial)),
+        }
+    }
+
+    /// When the next output is due.
+    pub(super) fn next(&self) -> Time {
+        match self {
+            Self::Transport(transport) => transport.next(),
+            Self::Inertial(inertial) => inertial.next(),
+        }
+    }
+
+    /// The values that results are compared with.
+    #[inline]
+    pub(super) fn reference<'a>(&'a self, published: &'a Planes<V>) -> &'a Planes<V> {
+        match self {
+            Self::Transport(_) => published,
+            Self::Inertial(inertial) => &inertial.latest,
+        }
+    }
+
+    /// Schedules the changed results of some `lanes` of a batch for the time `due`.
+    #[inline]
+    pub(super) fn accept(&mut self, port: usize, batch: Batch, lanes: u64, values: &[V], due: Time) {
+        match self {
+            Self::Transport(_) if due == Time::NEVER => {}
+            Self::Transport(transport) => {
+                let queue = transport.open(due);
+                Run::of_batch(port, batch, lanes, values, |run| queue.push(&run));
+            }
+            Self::Inertial(inertial) => Run::of_batch(port, batch, lanes, values, |run| inertial.accept(&run, due)),
+        }
+    }
+
+    /// Visits the outputs of the time `now`, those of one cell in its order. Every run starts at a multiple of 64.
+    #[inline]
+    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(&Run<V>)) {
+        match self {
+            Self::Transport(transport) => transport.for_each_due(now, visit),
+            Self::Inertial(inertial) => inertial.for_each_due(now, visit),
+        }
+    }
+
+    /// Moves the outputs of the time `now` into `published`.
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
+        match self {
+            Self::Transport(transport) => transport.publish(now, published),
+            Self::Inertial(inertial) => inertial.publish(now, published),
+        }
+    }
+
+    pub(super) fn end_round(&mut self) {
+        if let Self::Transport(transport) = self {
+            transport.end_round();
+        }
+    }
+
+    /// Visits all that is held for the cells `own`, with the time that it is due. Accepting it in this order restores it.
+    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, &Run<V>)) {
+        match self {
+            Self::Transport(transport) => transport.for_each_held(visit),
+            Self::Inertial(inertial) => inertial.for_each_held(own, visit),
+        }
+    }
+
+    pub(super) fn begin(&mut self) {
+        match self {
+            Self::Transport(transport) => transport.journal.begin(),
+            Self::Inertial(inertial) => inertial.begin(),
+        }
+    }
+
+    pub(super) fn undo(&mut self, published: &mut Planes<V>) {
+        match self {
+            Self::Transport(transport) => transport.undo(published),
+            Self::Inertial(inertial) => inertial.undo(),
+        }
+    }
+
+    pub(super) fn forget(&mut self) {
+        match self {
+            Self::Transport(transport) => transport.journal.forget(),
+            Self::Inertial(inertial) => inertial.forget(),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The transport delay: one queue for all cells of a tile, grouped by time.
+
+use std::collections::BTreeMap;
+
+use warpdevs_kernel::{Journal, Time};
+
+use crate::tile::planes::Planes;
+use crate::tile::writes::{Length, Run, Writes};
+
+#[derive(Clone)]
+pub(in crate::tile) struct Transport<V> {
+    queue: BTreeMap<Time, Writes<V>>,
+    /// Within a round, the memory of the outputs just given. It is in the cache, and the round's results go there.
+    spare: Writes<V>,
+    /// The time whose outputs got that memory.
+    heir: Option<Time>,
+    /// The time last opened in this round, whose length the journal has already.
+    opened: Option<Time>,
+    pub(super) journal: Journal<Change<V>>,
+}
+
+pub(super) enum Change<V> {
+    /// The outputs of a time were swapped with the values that they replaced, so this costs no copy.
+    Published(Time, Writes<V>),
+    Extended(Time, Length),
+}
+
+impl<V> Default for Transport<V> {
+    fn default() -> Self {
+        Self { queue: BTreeMap::new(), spare: Writes::default(), heir: None, opened: None, journal: Journal::default() }
+    }
+}
+
+impl<V: Clone> Transport<V> {
+    pub(super) fn next(&self) -> Time {
+        self.queue.first_key_value().map_or(Time::NEVER, |(&time, _)| time)
+    }
+
+    /// The outputs of the time `due`, to which the caller adds at least one.
+    #[inline]
+    pub(super) fn open(&mut self, due: Time) -> &mut Writes<V> {
+        let outputs = self.queue.entry(due).or_insert_with(|| {
+            self.heir.get_or_insert(due);
+            std::mem::take(&mut self.spare)
+        });
+        if self.opened.replace(due) != Some(due) {
+            self.journal.push(Change::Extended(due, outputs.length()));
+        }
+        outputs
+    }
+
+    #[inline]
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<V>)) {
+        self.queue.get(&now).into_iter().flat_map(Writes::runs).for_each(|run| visit(&run));
+    }
+
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
+        let Some(mut outputs) = self.queue.remove(&now) else { return };
+        outputs.swap(&mut published.values, published.len);
+        if self.journal.is_recording() {
+            self.spare = outputs.empty_twin();
+            self.journal.push(Change::Published(now, outputs));
+        } else {
+            outputs.truncate(Length::default());
+            self.spare = outputs;
+        }
+    }
+
+    /// Leaves no memory with a tile that has gone quiet, nor with a few outputs that wait long.
+    pub(super) fn end_round(&mut self) {
+        if let Some(outputs) = self.heir.take().and_then(|time| self.queue.get_mut(&time)) {
+            outputs.trim();
+        }
+        self.spare = Writes::default();
+        self.opened = None;
+    }
+
+    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, &Run<V>)) {
+        for (&due, outputs) in &self.queue {
+            outputs.runs().for_each(|run| visit(due, &run));
+        }
+    }
+
+    pub(super) fn undo(&mut self, published: &mut Planes<V>) {
+        self.end_round();
+        for change in self.journal.undo() {
+            match change {
+                Change::Published(time, mut outputs) => {
+                    outputs.swap_back(&mut published.values, published.len);
+                    self.queue.insert(time, outputs);
+                }
+                Change::Extended(time, length) => {
+                    let outputs = self.queue.entry(time).or_default();
+                    outputs.truncate(length);
+                    if outputs.is_empty() {
+                        self.queue.remove(&time);
+                    }
+                }
+            }
+        }
+    }
+}

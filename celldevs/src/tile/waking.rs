@@ -1,0 +1,146 @@
+//! From the cells that gave an output to the cells that must compute, at a cost that follows their number.
+
+use crate::grid::{Batch, DENSE, LANES, Layout, bits};
+
+/// A set of indices that is emptied in time proportional to the words in use.
+#[derive(Default)]
+struct CellSet {
+    words: Vec<u64>,
+    /// A bit for each word that may be in use.
+    summary: Vec<u64>,
+    /// How much of the summary the present tile can reach.
+    reach: usize,
+}
+
+impl CellSet {
+    fn reserve(&mut self, words: usize) {
+        self.reach = words.div_ceil(LANES);
+        if self.words.len() < words {
+            self.words.resize(words, 0);
+            self.summary.resize(self.reach, 0);
+        }
+    }
+
+    /// Adds the bits of two words side by side.
+    #[inline]
+    fn insert(&mut self, word: usize, cells: u128) {
+        for (word, cells) in [(word, cells as u64), (word + 1, (cells >> LANES) as u64)] {
+            if cells != 0 {
+                self.words[word] |= cells;
+                self.summary[word / LANES] |= 1 << (word % LANES);
+            }
+        }
+    }
+
+    #[inline]
+    fn drain(&mut self, mut visit: impl FnMut(usize, u64)) {
+        for (group, summary) in self.summary[..self.reach].iter_mut().enumerate() {
+            for word in bits(std::mem::take(summary)).map(|bit| group * LANES + bit) {
+                visit(word, std::mem::take(&mut self.words[word]));
+            }
+        }
+    }
+}
+
+/// The neighbourhood turned round, as shifts of a set of cells.
+pub(super) struct Influence {
+    /// Added to the number of a word, so that no shift leads below 0.
+    bias: usize,
+    /// Whole words, bias included, each with a bit for every further shift by that many lanes.
+    shifts: Vec<(usize, u64)>,
+}
+
+impl Influence {
+    pub(super) fn new(layout: &Layout) -> Self {
+        let distances = || layout.distances.iter().flatten();
+        let bias = distances().map(|distance| distance.unsigned_abs()).max().unwrap_or(0).div_ceil(LANES);
+        let mut lanes: Vec<usize> = distances().map(|distance| (bias * LANES).wrapping_add_signed(-distance)).collect();
+        lanes.sort_unstable();
+        let words = lanes.chunk_by(|a, b| a / LANES == b / LANES);
+        let shifts = words.map(|same| (same[0] / LANES, same.iter().fold(0, |all, shift| all | 1 << (shift % LANES))));
+        Self { bias, shifts: shifts.collect() }
+    }
+}
+
+/// The cells of one zone that compute in a round.
+#[derive(Default)]
+pub(crate) struct Woken {
+    dense: Vec<(usize, u64)>,
+    scattered: Vec<u32>,
+}
+
+impl Woken {
+    #[inline]
+    pub(crate) fn batches(&self) -> impl Iterator<Item = Batch<'_>> {
+        let dense = self.dense.iter().map(|&(word, lanes)| Batch::Word { word, lanes });
+        dense.chain(self.scattered.chunks(LANES).map(Batch::Gathered))
+    }
+
+    pub(crate) fn indices(&self) -> impl Iterator<Item = usize> {
+        self.batches().flat_map(|batch| bits(batch.lanes()).map(move |lane| batch.index(lane)))
+    }
+}
+
+/// Working memory, empty between rounds, that the tiles of a thread share.
+#[derive(Default)]
+pub(super) struct Waking {
+    changed: CellSet,
+    /// Biased.
+    influenced: CellSet,
+    words: Vec<(usize, u64)>,
+    woken: Woken,
+}
+
+impl Waking {
+    pub(super) fn prepare(&mut self, layout: &Layout, influence: &Influence) {
+        self.changed.reserve(layout.words() + 1);
+        self.influenced.reserve(layout.words() + 2 * influence.bias + 2);
+    }
+
+    /// Notes outputs of the cells `mask` from the index `start` on.
+    #[inline]
+    pub(super) fn note(&mut self, start: usize, mask: u64) {
+        self.changed.insert(start / LANES, u128::from(mask) << (start % LANES));
+    }
+
+    pub(super) fn is_noted(&self, index: usize) -> bool {
+        self.changed.words[index / LANES] & 1 << (index % LANES) != 0
+    }
+
+    /// Wakes those of the cells `own` that have a noted neighbour, but for the indices `excepted`.
+    pub(super) fn spread(&mut self, influence: &Influence, own: &[u64], excepted: impl Iterator<Item = usize>) {
+        self.changed.drain(|word, cells| {
+            for &(words, lanes) in &influence.shifts {
+                self.influenced
+                    .insert(word + words, bits(lanes).fold(0, |all, shift| all | u128::from(cells) << shift));
+            }
+        });
+        excepted.for_each(|index| self.influenced.words[influence.bias + index / LANES] &= !(1 << (index % LANES)));
+        self.words.clear();
+        self.influenced.drain(|biased, cells| {
+            let word = biased.wrapping_sub(influence.bias);
+            let cells = cells & own.get(word).unwrap_or(&0);
+            if cells != 0 {
+                self.words.push((word, cells));
+            }
+        });
+    }
+
+    /// The woken cells among `zone`, and how many they are.
+    pub(super) fn woken(&mut self, zone: &[u64]) -> (&Woken, u64) {
+        let Woken { dense, scattered } = &mut self.woken;
+        dense.clear();
+        scattered.clear();
+        let mut count = 0;
+        for &(word, cells) in &self.words {
+            let cells = cells & zone[word];
+            count += u64::from(cells.count_ones());
+            if cells.count_ones() >= DENSE {
+                dense.push((word, cells));
+            } else {
+                scattered.extend(bits(cells).map(|lane| (word * LANES + lane) as u32));
+            }
+        }
+        (&self.woken, count)
+    }
+}
