@@ -1,5 +1,6 @@
 //! Cell-DEVS at array speed, and CD++'s file formats.
 
+pub mod cdpp;
 mod grid;
 mod local;
 mod names;

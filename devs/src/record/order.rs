@@ -35,6 +35,11 @@ impl<S: Sink<Record> + ?Sized> Sink<Record> for InOrder<'_, S> {
         outputs.sort_by_key(|output| (output.time.time(), output.value.rank()));
         outputs.retain_mut(|Output { time, value: record, .. }| {
             *time = VirtualTime::new(time.time(), record.round());
+            if let Entry::Output { port, value } | Entry::Input { port, value } = &mut record.entry {
+                // A sink can then ask what type a value has, also if it comes from another process.
+                // One that does not decode stays as it is, and has no type at all.
+                let _ = value.decode_as(|| self.network.tree.port(*port).kind);
+            }
             let Entry::Warning(text) = &record.entry else { return true };
             self.sink.warn(*time, &format!("{}: {text}", self.network.path_of(record.place)));
             false

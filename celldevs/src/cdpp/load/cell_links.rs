@@ -1,0 +1,67 @@
+//! The inputs and outputs of cells.
+
+use smallvec::SmallVec;
+
+use super::Reading;
+use super::links::{End, Owner, Ports, pairs};
+use super::space::Draft;
+use crate::cdpp::data::coordinates::bracketed;
+use crate::cdpp::{Problem, Problems};
+
+impl<'t> Draft<'t> {
+    pub(super) fn read_links(&mut self, problems: &mut Problems) {
+        let ports = Ports::of(self.section);
+        for name in ports.inputs.iter() {
+            self.builder.input(name);
+        }
+        for name in ports.outputs.iter() {
+            self.builder.output(name);
+        }
+        for [from, to] in pairs(self.section, "link", problems) {
+            self.link(&from, &to, &ports, problems);
+        }
+    }
+
+    fn link(&mut self, from: &End<'t>, to: &End<'t>, ports: &Ports<'t>, problems: &mut Problems) -> Option<()> {
+        let (source, destination) = (problems.check(self.cell(from)), problems.check(self.cell(to)));
+        let (output, input) = (from.port.name(), to.port.name());
+        let linked = match (source?, destination?) {
+            (Some(source), Some(destination)) => self.builder.link_cells(&source, &output, &destination, &input),
+            (Some(source), None) => self.builder.link_output(&source, &output, &ports.output(to.port, problems)?),
+            (None, Some(destination)) => {
+                self.builder.link_input(&ports.input(from.port, problems)?, &destination, &input)
+            }
+            (None, None) => {
+                self.builder.link_through(&ports.input(from.port, problems)?, &ports.output(to.port, problems)?)
+            }
+        };
+        problems.check(linked.map_err(|cause| from.span.error(cause.to_string())))
+    }
+
+    pub(super) fn read_port_rules(&mut self, reading: &mut Reading<'_, 't>) {
+        for [end, rules] in pairs(self.section, "portInTransition", reading.problems) {
+            let no_cell =
+                || end.span.error(format!("expected `port@{}(a,b)`, found `{}`", self.section.name, end.span));
+            let cell = reading.problems.check(self.cell(&end).and_then(|cell| cell.ok_or_else(no_cell)));
+            if let (Some(cell), Some(rules)) = (cell, self.chain(rules.span, reading)) {
+                let added = self.builder.port_rules(&cell, &end.port.name(), rules);
+                reading.problems.check(added.map_err(|cause| end.span.error(cause.to_string())));
+            }
+        }
+    }
+
+    /// The cell that owns the port, or `None` for a port of the space.
+    fn cell(&self, end: &End<'t>) -> Result<Option<SmallVec<[u32; 4]>>, Problem> {
+        let space = self.section.name;
+        match &end.owner {
+            Owner::Own => Ok(None),
+            Owner::Cell(point) if point.name.is(&space) || point.name.is_empty() => {
+                let size = || bracketed(&self.dims);
+                let outside =
+                    || point.span.error(format!("`{}` lies outside the space, whose size is {}", point.span, size()));
+                point.cell(&self.dims, self.wrapped)?.ok_or_else(outside).map(Some)
+            }
+            _ => Err(end.span.error(format!("`{}` is a port neither of `{space}` nor of one of its cells", end.span))),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! From a model file to a DEVS model.
+
+mod cell_links;
+mod coupled;
+mod initial;
+mod links;
+mod rules;
+mod space;
+mod tree;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use warpdevs_devs::{Network, NetworkBuilder};
+use warpdevs_kernel::{Digest, Key};
+
+use super::data::events::{Event, events};
+use super::sections::Sections;
+use super::text::{File, Inputs, Text, preprocess};
+use super::{AtomicTypes, PartitionFile, Problem, Problems, limits};
+use crate::{Quantum, Space, Tiling, Value};
+
+/// Loads model files, with the settings that CD++ takes from its command line.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Loader<'a> {
+    types: &'a AtomicTypes,
+    events: Option<PathBuf>,
+    preprocess: bool,
+    tolerance: Option<f64>,
+    quantum: Option<Quantum>,
+    check_ambiguity: bool,
+    tiling: Tiling,
+    partition: Option<&'a PartitionFile>,
+}
+
+/// A loaded model.
+pub struct Model {
+    builder: NetworkBuilder,
+    contents: Contents,
+    warnings: Problems,
+}
+
+/// What a model file holds beyond the DEVS model. The default stands for a model that comes from no file.
+#[derive(Clone, Default)]
+pub struct Contents {
+    spaces: Vec<Space>,
+    /// The atomic models that write `NAME.csv`, each with the port that it records.
+    pub(super) tables: Vec<(String, &'static str)>,
+    inputs: Vec<PathBuf>,
+    fingerprint: Digest,
+}
+
+/// What all the steps of one loading share.
+struct Reading<'a, 't> {
+    loader: &'a Loader<'a>,
+    sections: &'t Sections<'t>,
+    inputs: &'a mut Inputs,
+    problems: &'a mut Problems,
+    rules: rules::Parsed<'t>,
+    /// Of all the spaces so far.
+    cells: u64,
+}
+
+impl<'a> Loader<'a> {
+    /// A loader for models whose atomic components are of these types.
+    pub fn new(types: &'a AtomicTypes) -> Self {
+        Loader {
+            types,
+            events: None,
+            preprocess: true,
+            tolerance: None,
+            quantum: None,
+            check_ambiguity: false,
+            tiling: Tiling::for_workers(1),
+            partition: None,
+        }
+    }
+
+    /// Takes external events from this file (`-e`).
+    pub fn events(self, path: impl Into<PathBuf>) -> Self {
+        Loader { events: Some(path.into()), ..self }
+    }
+
+    /// Reads neither macros nor comments (`-b`).
+    pub fn without_preprocessor(self) -> Self {
+        Loader { preprocess: false, ..self }
+    }
+
+    /// How far apart two equal numbers may be (`-d`).
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Loader { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Quantizes every cell (`-q`, `-y`, `-Y`).
+    pub fn quantum(self, quantum: Quantum) -> Self {
+        Loader { quantum: Some(quantum), ..self }
+    }
+
+    /// Makes the run fail if two true rules differ in value or delay (`-r`).
+    pub fn check_ambiguity(self) -> Self {
+        Loader { check_ambiguity: true, ..self }
+    }
+
+    /// How the spaces are cut into tiles. It changes no result.
+    pub fn tiling(self, tiling: Tiling) -> Self {
+        Loader { tiling, ..self }
+    }
+
+    /// Cuts the spaces along the boxes of this file too, so that [`PartitionFile::assign`] can follow it (`-P`).
+    pub fn partition(self, file: &'a PartitionFile) -> Self {
+        Loader { partition: Some(file), ..self }
+    }
+
+    /// Loads a model. The files that it names are looked for in the working directory and then beside it.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Problems> {
+        let mut inputs = Inputs::beside(path.as_ref());
+        let file = inputs.read(path.as_ref(), limits::MODEL_BYTES)?;
+        self.load_file(file, inputs)
+    }
+
+    /// Like [`load`](Self::load), as if the file `name` held `text`.
+    pub fn load_text(&self, name: &str, text: &str) -> Result<Model, Problems> {
+        let mut inputs = Inputs::beside(Path::new(name));
+        let file = inputs.adopt(name.to_owned(), text.into()).map_err(Problem::error)?;
+        self.load_file(file, inputs)
+    }
+
+    fn load_file(&self, file: Arc<File>, mut inputs: Inputs) -> Result<Model, Problems> {
+        let mut problems = Problems::default();
+        let text =
+            if self.preprocess { preprocess(&file, &mut inputs, &mut problems) } else { Some(Text::Verbatim(file)) };
+        let built = text.and_then(|text| self.build(&text, &mut inputs, &mut problems));
+        let Some((builder, contents)) = built.filter(|_| !problems.has_errors()) else { return Err(problems) };
+        let (inputs, mut fingerprint) = inputs.finish();
+        let settings = (self.preprocess, self.tolerance, self.quantum.map(|quantum| format!("{quantum:?}")));
+        fingerprint.add(Key::new(0, 1), &settings);
+        Ok(Model { builder, contents: Contents { inputs, fingerprint, ..contents }, warnings: problems })
+    }
+
+    fn build(&self, text: &Text, inputs: &mut Inputs, problems: &mut Problems) -> Option<(NetworkBuilder, Contents)> {
+        let sections = Sections::parse(text.all());
+        let no_top = || text.all().cut_at(0).0.error("there is no section `[top]`, the root of a model");
+        let top = problems.check(sections.get("top").ok_or_else(no_top))?;
+        let mut reading =
+            Reading { loader: self, sections: &sections, inputs, problems, rules: Default::default(), cells: 0 };
+        let nodes = tree::read(top, &mut reading);
+
+        let events_file = self.events.as_ref().map(|path| reading.inputs.search(path, limits::DATA_BYTES));
+        let events_text = events_file.and_then(|file| reading.problems.check(file)).map(Text::Verbatim);
+        let events = events_text.as_ref().map_or(Vec::new(), |text| events(text.all(), reading.problems));
+        let ports = links::Ports::of(top);
+        for event in &events {
+            ports.input(event.port, reading.problems);
+        }
+
+        let tuples_arrive = events.iter().any(|event| matches!(event.value, Value::Tuple(_)));
+        let assembled = coupled::assemble(nodes, tuples_arrive, &mut reading)?;
+        let mut builder = Network::builder(assembled.top);
+        for Event { time, port, value } in events {
+            builder.event(time, &port.name(), value);
+        }
+        for (path, port) in &assembled.tables {
+            builder.watch(&path.iter().map(String::as_str).collect::<Vec<_>>(), port);
+        }
+        let tables = assembled.tables.into_iter().filter_map(|(mut path, port)| Some((path.pop()?, port))).collect();
+        Some((builder, Contents { spaces: assembled.spaces, tables, ..Contents::default() }))
+    }
+}
+
+impl Model {
+    /// What loads, but may not be what was meant.
+    pub fn warnings(&self) -> &Problems {
+        &self.warnings
+    }
+
+    /// Its spaces and files.
+    pub fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    /// The DEVS model with its external events, and the rest.
+    pub fn into_parts(self) -> (NetworkBuilder, Contents) {
+        (self.builder, self.contents)
+    }
+}
+
+impl Contents {
+    /// The cell spaces, in the order of their ids.
+    pub fn spaces(&self) -> &[Space] {
+        &self.spaces
+    }
+
+    /// Every file that was read, the model first.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
+    /// A hash of all that decides the results: the texts of the files, the tolerance and the quantum. It does not
+    /// depend on where the files lie, on their encoding or on the tiling.
+    pub fn fingerprint(&self) -> Digest {
+        self.fingerprint
+    }
+}

@@ -1,0 +1,253 @@
+//! The section of a cell space.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use warpdevs_kernel::Time;
+
+use super::Reading;
+use super::rules::{RuleText, relay};
+use crate::cdpp::data::coordinates::{Point, Region};
+use crate::cdpp::data::value::number;
+use crate::cdpp::sections::Section;
+use crate::cdpp::text::Span;
+use crate::cdpp::{Problem, Problems, limits};
+use crate::{Border, Delay, Rules, SectionId, Space, SpaceBuilder};
+
+const KEYS: [&str; 23] = [
+    "type",
+    "dim",
+    "height",
+    "width",
+    "delay",
+    "defaultDelayTime",
+    "border",
+    "neighbors",
+    "initialValue",
+    "localTransition",
+    "zone",
+    "initialRow",
+    "initialRowValue",
+    "initialCellsValue",
+    "initialMapValue",
+    "stateVariables",
+    "stateValues",
+    "initialVariablesValue",
+    "neighborPorts",
+    "in",
+    "out",
+    "link",
+    "portInTransition",
+];
+
+/// A space that is read but not built: how it runs depends on what the rest of the model can send it.
+pub(super) struct Draft<'t> {
+    pub(super) section: &'t Section<'t>,
+    pub(super) builder: SpaceBuilder,
+    pub(super) dims: Vec<u32>,
+    pub(super) wrapped: bool,
+    /// Its rule sections, by name.
+    pub(super) ids: FxHashMap<String, SectionId>,
+    pub(super) texts: FxHashMap<SectionId, Rc<(RuleText<'t>, Rules)>>,
+    /// The rule sections whose `else` has been followed.
+    pub(super) chained: FxHashSet<SectionId>,
+    /// No rules or neighbours were left out for an error, so that building it tells of true faults only.
+    pub(super) complete: bool,
+}
+
+pub(super) fn read<'t>(section: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> Option<Draft<'t>> {
+    section.warn_of_misspelt_keys(&KEYS, reading.problems);
+    let (delay, border) = (delay(section, reading.problems), border(section, reading.problems));
+    let default_delay = default_delay(section, reading.problems);
+    let (place, dims) = size(section, reading)?;
+    let builder = SpaceBuilder::new(&section.name.name(), &dims).map_err(|cause| place.error(cause.to_string()));
+    let mut builder = reading.problems.check(builder)?;
+    builder.delay(delay);
+    builder.border(border);
+    builder.default_delay(default_delay.unwrap_or(Time::ZERO));
+    let (ids, texts, chained) = Default::default();
+    let mut draft =
+        Draft { section, builder, dims, wrapped: border == Border::Wrapped, ids, texts, chained, complete: true };
+    draft.read_neighbors(reading.problems);
+    draft.read_initial_values(reading);
+    draft.read_variables(reading);
+    draft.read_local_rules(reading);
+    draft.read_links(reading.problems);
+    draft.read_port_rules(reading);
+    Some(draft)
+}
+
+fn size<'t>(section: &Section<'t>, reading: &mut Reading<'_, 't>) -> Option<(Span<'t>, Vec<u32>)> {
+    let problems = &mut *reading.problems;
+    let side = ["height", "width"].into_iter().flat_map(|key| section.entries(key)).next();
+    let (place, key, sizes) = match (section.entries("dim").next(), side) {
+        (Some(_), Some(side)) => {
+            return problems.check(Err(side.key.error("give `dim`, or `height` and `width`, not both")));
+        }
+        (Some(dim), None) => {
+            let (point, rest) = problems.check(Point::take(dim.text))?;
+            if let Some(surplus) =
+                section.values("dim").last().filter(|_| !rest.is_empty() || section.entries("dim").count() > 1)
+            {
+                problems.push(surplus.warning(format!("`dim` takes one value: `{}` is used", point.span)));
+            }
+            (point.span, "`dim`", point.coordinates.to_vec())
+        }
+        (None, Some(side)) => {
+            let sides = ["height", "width"].map(|key| whole(section.required(key, problems)?, problems));
+            (side.text, "`height` and `width`", vec![sides[0]?, sides[1]?])
+        }
+        (None, None) => return problems.check(Err(section.lacks("dim"))),
+    };
+    let cells = sizes.iter().fold(1, |cells: u64, &size| cells.saturating_mul(size.unsigned_abs()));
+    let refusal = if sizes.len() < 2 {
+        "`dim` needs two or more sizes; a row of n cells is `(1,n)`".to_owned()
+    } else if sizes.iter().any(|&size| size < 1) {
+        format!("each size in {key} must be at least 1")
+    } else if reading.cells.saturating_add(cells) > limits::CELLS {
+        format!("with this {key} the model has more cells than the limit of {}", limits::CELLS)
+    } else {
+        reading.cells += cells;
+        return Some((place, sizes.into_iter().map(|size| size as u32).collect()));
+    };
+    problems.check(Err(place.error(refusal)))
+}
+
+pub(super) fn whole(word: Span<'_>, problems: &mut Problems) -> Option<i64> {
+    let number = number(word, problems)?;
+    let not_whole = || word.error(format!("`{word}` is not a whole number"));
+    problems.check((number.fract() == 0.0).then_some(number as i64).ok_or_else(not_whole))
+}
+
+/// Whether the value of `key` is `special`. CD++ takes any other word for the default, so a strange one gets a warning.
+fn is_special(section: &Section<'_>, key: &str, special: &str, default: &[&str], problems: &mut Problems) -> bool {
+    let Some(word) = section.required(key, problems) else { return false };
+    if !word.is(special) && !default.iter().any(|default| word.is(default)) {
+        let warning = word.warning(format!("`{word}` is no known {key}, and is read as `{}`", default[0]));
+        problems.push(warning.offer(&word, &[special, default[0]]));
+    }
+    word.is(special)
+}
+
+fn delay(section: &Section<'_>, problems: &mut Problems) -> Delay {
+    if is_special(section, "delay", "inertial", &["transport"], problems) { Delay::Inertial } else { Delay::Transport }
+}
+
+fn border(section: &Section<'_>, problems: &mut Problems) -> Border {
+    let open = ["nowrapped", "nonwrapped", "unwrapped", "notwrapped"];
+    if is_special(section, "border", "wrapped", &open, problems) { Border::Wrapped } else { Border::Open }
+}
+
+/// As in CD++, the whole number that the word starts with.
+fn default_delay(section: &Section<'_>, problems: &mut Problems) -> Option<Time> {
+    let word = section.required("defaultDelayTime", problems)?;
+    let (digits, rest) = word.cut_at(word.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(word.len()));
+    let nanos = digits.parse::<u64>().ok().and_then(|millis| millis.checked_mul(1_000_000));
+    let malformed = || word.error(format!("`defaultDelayTime` is a whole number of milliseconds, not `{word}`"));
+    let nanos = problems.check(nanos.filter(|_| !rest.starts_with(',')).ok_or_else(malformed))?;
+    if !rest.trim_start_matches('.').trim_start_matches('0').is_empty() {
+        let millis = nanos / 1_000_000;
+        problems.push(
+            word.warning(format!("`defaultDelayTime` is in whole milliseconds, so `{word}` is read as {millis}")),
+        );
+    }
+    Some(Time::from_nanos(nanos))
+}
+
+impl<'t> Draft<'t> {
+    fn read_neighbors(&mut self, problems: &mut Problems) {
+        if self.section.values("neighbors").next().is_none() {
+            self.complete = false;
+            problems.push(self.section.lacks("neighbors"));
+        }
+        for entry in self.section.entries("neighbors") {
+            let read = self.read_offsets(entry.text);
+            self.complete &= problems.check(read).is_some();
+        }
+        for name in self.section.values("neighborPorts") {
+            problems.check(self.builder.port(&name.name()).map_err(|cause| name.error(cause.to_string())));
+        }
+    }
+
+    fn read_offsets(&mut self, mut text: Span<'t>) -> Result<(), Problem> {
+        while !text.is_empty() {
+            let offset;
+            (offset, text) = Point::take(text)?;
+            self.builder.neighbor(&offset.coordinates).map_err(|cause| offset.span.error(cause.to_string()))?;
+        }
+        Ok(())
+    }
+
+    fn read_local_rules(&mut self, reading: &mut Reading<'_, 't>) {
+        match self.section.value("localTransition", reading.problems) {
+            Some(name) => {
+                if let Some(rules) = self.rules(name, reading) {
+                    self.builder.local(rules);
+                }
+            }
+            None if self.section.entries("zone").next().is_none() => {
+                self.complete = false;
+                reading.problems.push(self.section.lacks("localTransition"));
+            }
+            None => {}
+        }
+        for entry in self.section.entries("zone") {
+            let read = self.read_zones(entry.text, reading);
+            self.complete &= reading.problems.check(read).is_some();
+        }
+    }
+
+    fn read_zones(&mut self, mut text: Span<'t>, reading: &mut Reading<'_, 't>) -> Result<(), Problem> {
+        while !text.is_empty() {
+            let malformed = || text.error("expected `section { (a,b)..(c,d) ... }`");
+            let (name, after) = text.cut('{').ok_or_else(malformed)?;
+            let (ranges, rest) = after.cut('}').ok_or_else(malformed)?;
+            let rules = self.rules(name.trimmed(), reading);
+            let mut ranges = ranges.trimmed();
+            while !ranges.is_empty() {
+                let range;
+                (range, ranges) = Region::take(ranges)?;
+                if let Some(rules) = rules {
+                    self.builder
+                        .zone(rules, &range.low, &range.high)
+                        .map_err(|cause| range.span.error(cause.to_string()))?;
+                }
+            }
+            text = rest.trimmed();
+        }
+        Ok(())
+    }
+
+    pub(super) fn build(mut self, tuples_arrive: bool, reading: &mut Reading<'_, 't>) -> Option<Space> {
+        if !self.complete {
+            return None;
+        }
+        let (loader, name) = (reading.loader, self.section.name);
+        if !tuples_arrive {
+            self.builder.numeric_inputs();
+        }
+        if loader.check_ambiguity {
+            self.builder.check_ambiguity();
+        }
+        if let Some(tolerance) = loader.tolerance {
+            reading
+                .problems
+                .check(self.builder.tolerance(tolerance).map_err(|cause| Problem::error(cause.to_string())))?;
+        }
+        if let Some(quantum) = loader.quantum {
+            reading.problems.check(self.builder.quantum(quantum).map_err(|cause| Problem::error(cause.to_string())))?;
+        }
+        let tiling = loader.tiling.clone();
+        self.builder.tiling(match loader.partition {
+            Some(file) => file.cut(tiling, &name.name(), &self.dims),
+            None => tiling,
+        });
+        let space = reading.problems.check(self.builder.build().map_err(|cause| name.error(cause.to_string())))?;
+        let neighbors = self.section.entries("neighbors").next().map_or(name, |entry| entry.key);
+        for found in space.warnings() {
+            let place = found.section().and_then(|id| self.texts.get(&id)?.0.place(found));
+            reading.problems.push(relay(found, place.unwrap_or(neighbors), Span::warning));
+        }
+        Some(space)
+    }
+}

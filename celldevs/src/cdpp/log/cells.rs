@@ -1,0 +1,91 @@
+//! The `Y` lines of cells. They are nearly all of a log, so all that they share is put together beforehand.
+
+use std::borrow::Cow;
+use std::io;
+
+use smallvec::SmallVec;
+
+use super::stream::Stream;
+use crate::cdpp::NumberFormat;
+use crate::{CellOutputs, Space, Value};
+
+pub(super) struct CellLines<'a> {
+    space: &'a Space,
+    /// The id of the first cell.
+    first_id: u64,
+    /// For each port, what stands between a cell's id and its value.
+    ports: Vec<String>,
+    receiver: String,
+}
+
+impl<'a> CellLines<'a> {
+    /// `id` is the space's own, and `receiver` its name with that id.
+    pub(super) fn new(space: &'a Space, id: u64, receiver: &str) -> Self {
+        let ports = space.port_names().iter().map(|port| format!(") / {port} / ")).collect();
+        CellLines { space, first_id: id + 1, ports, receiver: format!(" / {receiver}") }
+    }
+
+    /// Writes one round's outputs in the order of the cells, however they are spread over tiles.
+    pub(super) fn write(
+        &self,
+        tiles: &[Cow<'_, CellOutputs>],
+        time: &str,
+        format: NumberFormat,
+        stream: &mut Stream,
+    ) -> io::Result<()> {
+        let start = format!("0 / L / Y / {time} / {}(", self.space.name());
+        let mut row = Row { index: None, start: start.len(), text: start.into_bytes() };
+        let line = |(cell, port, value): (u32, usize, Value)| {
+            stream.append(|out| {
+                let mut digits = itoa::Buffer::new();
+                let column = row.move_to(cell, self.space.dims());
+                out.extend_from_slice(&row.text);
+                out.extend_from_slice(digits.format(column).as_bytes());
+                let id = self.first_id + u64::from(cell);
+                out.extend_from_slice(if id < 10 { b")(0" } else { b")(" });
+                out.extend_from_slice(digits.format(id).as_bytes());
+                out.extend_from_slice(self.ports[port].as_bytes());
+                format.write(&value, out);
+                out.extend_from_slice(self.receiver.as_bytes());
+            })
+        };
+        if let [tile] = tiles {
+            return tile.iter().try_for_each(line);
+        }
+        let mut outputs: Vec<_> = tiles.iter().flat_map(|tile| tile.iter()).collect();
+        // Stable, to keep a cell's own order; and it merges sorted runs, which is what tiles give.
+        outputs.sort_by_key(|&(cell, ..)| cell);
+        outputs.into_iter().try_for_each(line)
+    }
+}
+
+/// The start of a line, up to the last coordinate.
+struct Row {
+    index: Option<u32>,
+    /// Where the coordinates begin in `text`.
+    start: usize,
+    text: Vec<u8>,
+}
+
+impl Row {
+    /// Returns the last coordinate of `cell`.
+    #[inline]
+    fn move_to(&mut self, cell: u32, dims: &[u32]) -> u32 {
+        let (&width, outer) = dims.split_last().expect("a space has dimensions");
+        let mut rest = cell / width;
+        if self.index.replace(rest) != Some(rest) {
+            let mut take = |&size: &u32| {
+                let coordinate = rest % size;
+                rest /= size;
+                coordinate
+            };
+            let backward: SmallVec<[u32; 4]> = outer.iter().rev().map(&mut take).collect();
+            self.text.truncate(self.start);
+            for &coordinate in backward.iter().rev() {
+                self.text.extend_from_slice(itoa::Buffer::new().format(coordinate).as_bytes());
+                self.text.push(b',');
+            }
+        }
+        cell % width
+    }
+}
