@@ -1,0 +1,70 @@
+//! What the loader says about a faulty model.
+
+use super::case::{Case, assert_has, grid};
+
+#[test]
+fn all_problems_come_at_once_each_with_its_place_and_the_nearest_name() {
+    let keys = "initialRowValue : 0 1\nzone : stpe { (0,0) }\nneighbours : (0,1)\nout : result";
+    let top = "[top]\ncomponents : g@Generater\nout : o\nlink : out@gird o";
+    let refusal = Case::new(grid("(1,2)", keys, &format!("rule : {{ sqr(2) }} 10 {{ t }}\n{top}"))).refusal();
+    let expected = [
+        ("warning: probe.ma:8:1:", "did you mean `neighbors`"),
+        ("error: probe.ma:6:21:", "a row has 2 cells"),
+        ("error: probe.ma:17:10:", "did you mean `sqrt`"),
+        ("error: probe.ma:7:8:", "did you mean `step`"),
+        ("error: probe.ma:19:16:", "did you mean `Generator`"),
+        ("error: probe.ma:21:12:", "did you mean `grid`"),
+    ];
+    assert_eq!(refusal.lines().count(), expected.len(), "{refusal}");
+    for (line, (place, cause)) in refusal.lines().zip(expected) {
+        assert_has(line, &[place, cause]);
+    }
+}
+
+#[test]
+fn a_fault_inside_macros_shows_the_body_and_each_call() {
+    let macros = "#BeginMacro(outer)\n1 + #Macro(inner)\n#EndMacro\n#BeginMacro(inner)\n% why\n2 * nothing\n#EndMacro";
+    let model = format!("#include(m.inc)\n{}", grid("(1,1)", "", "rule : { #Macro(outer) } 10 { t }"));
+    let refusal = Case::new(model).file("m.inc", macros).refusal();
+    assert_has(&refusal, &["error: m.inc:6:5:", "m.inc:2:5: in the macro called here", "probe.ma:15:10: in the macro"]);
+}
+
+#[test]
+fn an_unknown_macro_is_one_error_and_hides_no_other() {
+    let model =
+        format!("#include(m.inc)\n{}", grid("(1,1)", "initialValue : none", "rule : { #Macro(sevn) } 10 { t }"));
+    let refusal = Case::new(model).file("m.inc", "#BeginMacro(seven)\n7\n#EndMacro").refusal();
+    assert_has(&refusal, &["did you mean `seven`", "`none` is not a number"]);
+    assert_eq!(refusal.lines().count(), 2, "{refusal}");
+}
+
+#[test]
+fn an_include_is_opened_only_when_a_macro_is_looked_up() {
+    let including = |rule| Case::new(format!("#include(gone.inc)\n{}", grid("(1,1)", "", rule)));
+    assert_eq!(including("rule : 1 10 { t }").run().last(), "1");
+    assert_has(&including("rule : { #Macro(m) } 10 { t }").refusal(), &["probe.ma:1:10", "gone.inc"]);
+}
+
+#[test]
+fn an_unclosed_brace_does_not_swallow_the_next_section() {
+    let model = "[unused]\nrule : { 1\n".to_owned() + &grid("(1,1)", "", "rule : 1 10 { t }");
+    assert_eq!(Case::new(model).run().last(), "1");
+}
+
+#[test]
+fn a_model_that_is_cut_or_garbled_anywhere_loads_or_is_refused() {
+    let text = warpdevs_models::EXAMPLES[0].text();
+    let case = Case::new("");
+    let mut refused = 0;
+    for (cut, splice) in
+        (0..text.len()).zip(["", "é", "[", "{", ":", "(", "#macro(", "@", "\n[top]"].into_iter().cycle())
+    {
+        for garbled in [text[..cut].to_owned(), [&text[..cut], splice, &text[cut + 1..]].concat()] {
+            if let Err(problems) = case.loader().load_text("heat.ma", &garbled) {
+                assert_has(&problems.to_string(), &["heat.ma:"]);
+                refused += 1;
+            }
+        }
+    }
+    assert!(refused > text.len());
+}

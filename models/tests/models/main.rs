@@ -1,0 +1,3 @@
+//! The models, run whole.
+
+mod cdpp;
