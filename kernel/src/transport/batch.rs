@@ -52,6 +52,15 @@ impl Batch {
         Ok(())
     }
 
+    /// The bytes that it holds, if it is on its way between processes.
+    #[cfg(feature = "mpi")]
+    pub(super) fn encoded_len(&self) -> usize {
+        match &self.body {
+            Body::Value(_) => 0,
+            Body::Encoded(bytes) => bytes.len(),
+        }
+    }
+
     pub(crate) fn open<T: Data>(self) -> Result<T, CodecError> {
         match self.body {
             Body::Value(content) => match (content as Box<dyn Any>).downcast() {

@@ -1,11 +1,17 @@
 //! How LPs are hosted, and how their messages travel.
 
+mod backoff;
 mod batch;
+mod host;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod simulated;
 mod threads;
 
 use std::time::Duration;
 
+#[cfg(feature = "mpi")]
+pub use self::mpi::{Mpi, World};
 pub use self::{batch::Batch, simulated::Simulated, threads::Threads};
 use crate::{Error, LpId, protocol::Step};
 

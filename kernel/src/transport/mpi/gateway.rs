@@ -1,0 +1,191 @@
+//! The endpoint of a rank's first LP, whose thread alone calls MPI.
+
+use std::{collections::BTreeMap, thread, time::Duration};
+
+use crossbeam_channel::Select;
+
+use super::{
+    Layout, World,
+    frame::{self, Reader},
+    relay::{BACKLOG, Relay},
+    wire::{Piece, Wire},
+    world::nap,
+};
+use crate::{
+    LpId,
+    transport::{
+        Batch, Endpoint,
+        backoff::LONGEST_WAIT,
+        host::{Channels, Host, Port},
+    },
+};
+
+pub(super) struct Gateway<'a> {
+    rank: u32,
+    layout: Layout,
+    host: &'a Host,
+    channels: Channels<'a>,
+    relay: &'a Relay,
+    wire: Wire<'a>,
+    readers: Vec<Reader>,
+    /// The first failure of each rank that has had one. Every rank ends up with the same.
+    failures: BTreeMap<u32, String>,
+}
+
+impl<'a> Gateway<'a> {
+    pub(super) fn new(world: &'a World, layout: Layout, host: &'a Host, relay: &'a Relay) -> Self {
+        let readers = (0..layout.ranks).map(|_| Reader::default()).collect();
+        let (channels, wire) = (host.channels(host.first()), Wire::new(world));
+        Self { rank: world.rank(), layout, host, channels, relay, wire, readers, failures: BTreeMap::new() }
+    }
+
+    /// Gives up the run. The other ranks hear of it when this one closes.
+    pub(super) fn fail(&mut self, cause: String) {
+        self.failures.entry(self.rank).or_insert(cause);
+        self.host.abandon();
+    }
+
+    /// Carries the other threads' batches, once its own LP is done, until they are done too.
+    pub(super) fn serve_others(&mut self) {
+        self.persist(|gateway| {
+            gateway.channels.inbox.try_iter().for_each(drop);
+            (!gateway.relay.is_over()).then(|| gateway.pump())
+        });
+    }
+
+    /// Sends what is left and drops what still arrives, until no message is in flight. A run that fails ends with
+    /// many that are, and MPI can neither finalize nor serve the next run before they have been received.
+    pub(super) fn close(mut self) -> Result<(), String> {
+        // The leader's last order may be among these, and another rank waits for it.
+        self.load_parcels();
+        self.persist(|gateway| {
+            let has_more = gateway.failures.is_empty() && gateway.wire.backlog() > 0;
+            has_more.then(|| gateway.wire.flush() | gateway.discard())
+        });
+        // A rank that stops for another's failure repeats it, or its unfinished streams would seem cut short.
+        if let Some(cause) = self.failures.values().next().cloned() {
+            self.fail(cause);
+        }
+        self.wire.end(self.failures.get(&self.rank).map(String::as_str));
+        self.persist(|gateway| (!gateway.wire.is_drained()).then(|| gateway.discard()));
+        self.wire.close();
+        self.failures.into_values().next().map_or(Ok(()), Err)
+    }
+
+    /// Repeats `attempt`, which says whether it moved anything, until it gives `None`.
+    fn persist(&mut self, mut attempt: impl FnMut(&mut Self) -> Option<bool>) {
+        let mut backoff = self.channels.backoff();
+        while let Some(has_moved) = attempt(self) {
+            if has_moved {
+                backoff = self.channels.backoff();
+            } else if let Some(waited) = backoff.pause() {
+                thread::sleep(nap(waited));
+            }
+        }
+    }
+
+    /// Sends and receives, and returns whether anything moved.
+    fn pump(&mut self) -> bool {
+        self.load_parcels();
+        let has_sent = self.wire.flush();
+        self.relay.set_wire_congested(self.wire.backlog() >= BACKLOG);
+        has_sent | (self.relay.has_room() && self.deliver())
+    }
+
+    fn load_parcels(&mut self) {
+        // No more than wait now, however fast they come.
+        for _ in 0..self.relay.parcels.len() {
+            match self.relay.take() {
+                Some(Ok((to, batch))) => self.load(to, &batch),
+                Some(Err(cause)) => self.fail(cause),
+                None => break,
+            }
+        }
+    }
+
+    fn load(&mut self, to: LpId, batch: &Batch) {
+        if let Err(cause) = self.wire.write(self.layout.rank_of(to), |stream| frame::write(stream, to, batch)) {
+            self.fail(cause);
+        }
+    }
+
+    /// Puts the batches that have arrived into their LPs' inboxes.
+    fn deliver(&mut self) -> bool {
+        let Self { rank: here, layout, host, channels, relay, wire, readers, failures } = self;
+        wire.poll(|rank, piece| {
+            let reader = &mut readers[rank as usize];
+            let mut fail = |origin: u32, cause: String| {
+                failures.entry(origin).or_insert(cause);
+                host.abandon();
+            };
+            match piece {
+                Piece::Data(mut chunk) => {
+                    while let Some((to, batch)) = reader.read(&mut chunk) {
+                        if layout.rank_of(batch.sender()) != rank || !relay.is_local(to) {
+                            return fail(*here, format!("a message from rank {rank} to rank {here} is damaged"));
+                        }
+                        relay.expect(to, &batch);
+                        channels.send(to, batch);
+                    }
+                }
+                Piece::End { failure: Some(cause) } => fail(rank, cause),
+                Piece::End { failure: None } if reader.is_between_frames() => {}
+                Piece::End { failure: None } => {
+                    fail(*here, format!("a message from rank {rank} to rank {here} is cut short"));
+                }
+            }
+        })
+    }
+
+    fn discard(&mut self) -> bool {
+        self.wire.poll(|rank, piece| {
+            if let Piece::End { failure: Some(cause) } = piece {
+                self.failures.insert(rank, cause);
+            }
+        })
+    }
+}
+
+impl Endpoint for Gateway<'_> {
+    fn send(&mut self, to: LpId, batch: Batch) {
+        if self.relay.is_local(to) { self.channels.send(to, batch) } else { self.load(to, &batch) }
+    }
+
+    fn receive(&mut self) -> Option<Batch> {
+        self.channels.receive()
+    }
+
+    fn now(&self) -> Duration {
+        self.channels.now()
+    }
+
+    fn is_congested(&self) -> bool {
+        self.relay.is_congested()
+    }
+}
+
+impl Port for Gateway<'_> {
+    fn wait(&mut self) {
+        let (started, was_congested) = (self.now(), self.is_congested());
+        let mut backoff = self.channels.backoff();
+        loop {
+            let has_moved = self.pump();
+            let has_work = !self.channels.inbox.is_empty() || (was_congested && !self.is_congested());
+            if has_work || self.now() - started >= LONGEST_WAIT {
+                return;
+            }
+            if has_moved {
+                backoff = self.channels.backoff();
+            } else if let Some(waited) = backoff.pause() {
+                let mut local = Select::new();
+                local.recv(self.channels.inbox);
+                local.recv(&self.relay.parcels);
+                let _ = local.ready_timeout(nap(waited));
+            }
+        }
+    }
+
+    fn exchange(&mut self) {
+        self.pump();
+    }
+}

@@ -1,0 +1,185 @@
+//! This process's membership of an MPI job.
+
+use std::{
+    fmt,
+    marker::PhantomData,
+    sync::MutexGuard,
+    thread::{self, ThreadId},
+    time::Duration,
+};
+
+use mpi::{
+    Count, Threading,
+    datatype::PartitionMut,
+    environment::Universe,
+    request::{self, Request, Scope},
+    traits::{Communicator, CommunicatorCollectives},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Data, Error, codec,
+    transport::{backoff::Backoff, host},
+};
+
+/// All the ranks that a launcher such as `mpirun` has started. It serves any number of runs, one after the other.
+///
+/// A rank may leave at any point between runs, by [`World::leave`] or by dropping this. Whatever the others then
+/// do together fails, so none waits for ever. Dropping it in a panic aborts the whole job.
+///
+/// ```
+/// use warpdevs_kernel::transport::{Mpi, Transport, World};
+///
+/// let world = World::join()?;
+/// assert_eq!(world.gather(&world.rank())?.len(), world.ranks() as usize);
+/// let transport = Mpi::new(&world, 2); // for `Simulation::transport`
+/// assert_eq!(transport.lps(), 2 * world.ranks());
+/// # Ok::<(), warpdevs_kernel::Error>(())
+/// ```
+pub struct World {
+    /// Dropping it finalizes MPI.
+    universe: Universe,
+    rank: u32,
+    ranks: u32,
+    /// The ranks on this machine, this one included.
+    neighbours: u32,
+    thread: ThreadId,
+    has_left: bool,
+    /// MPI is finalized by the thread that initialized it, so this is `Sync` but not `Send`.
+    _pinned: PhantomData<MutexGuard<'static, ()>>,
+}
+
+/// What a rank says when all meet.
+#[derive(Clone, Serialize, Deserialize)]
+enum Word {
+    Value(Vec<u8>),
+    /// It has left, perhaps with an encoded farewell.
+    Gone(Option<Vec<u8>>),
+}
+
+impl World {
+    /// Initializes MPI, which a process can do once. Started without a launcher, it is a world of one rank.
+    ///
+    /// Only the calling thread can then use the world, or start a run on it.
+    pub fn join() -> Result<Self, Error> {
+        let failure = |cause: &str| Error::Transport(cause.into());
+        let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)
+            .ok_or_else(|| failure("MPI has been initialized before in this process"))?;
+        if granted < Threading::Funneled {
+            return Err(failure("this MPI library allows no threads: MPI_THREAD_FUNNELED was not granted"));
+        }
+        let (rank, ranks) = (universe.world().rank() as u32, universe.world().size() as u32);
+        let thread = thread::current().id();
+        let mut world =
+            Self { universe, rank, ranks, neighbours: ranks, thread, has_left: false, _pinned: PhantomData };
+        let machines = world.gather(&mpi::environment::processor_name().ok())?;
+        world.neighbours = machines.iter().filter(|&machine| *machine == machines[rank as usize]).count() as u32;
+        Ok(world)
+    }
+
+    /// This process's number, from 0.
+    pub fn rank(&self) -> u32 {
+        self.rank
+    }
+
+    /// The number of processes.
+    pub fn ranks(&self) -> u32 {
+        self.ranks
+    }
+
+    /// Waits until every rank has given a value, and returns them all, by rank.
+    pub fn gather<T: Data>(&self, value: &T) -> Result<Vec<T>, Error> {
+        if thread::current().id() != self.thread {
+            return Err(Error::Transport("only the thread that joined an MPI job can use it".into()));
+        }
+        if self.has_left {
+            return Err(Error::Transport(format!("rank {} has left the job", self.rank)));
+        }
+        let word = Word::Value(encode(value).map_err(|cause| Error::Transport(cause.to_string()))?);
+        let values = self.meet(&word).into_iter().enumerate().map(|(rank, word)| match word {
+            Word::Value(bytes) => {
+                codec::decode(&bytes).map_err(|cause| format!("a value from rank {rank} does not decode: {cause}"))
+            }
+            Word::Gone(_) => Err(format!("rank {rank} has left the job")),
+        });
+        values.collect::<Result<_, _>>().map_err(Error::Transport)
+    }
+
+    /// Waits until every rank has left, and returns the ranks that gave a farewell, with it: those first that left
+    /// first. So where a failure on one rank has made the others fail, the cause comes before its effects.
+    pub fn leave<T: Data>(&mut self, farewell: Option<&T>) -> Vec<(u32, T)> {
+        let word = Word::Gone(farewell.and_then(|farewell| encode(farewell).ok()));
+        let mut farewells = Vec::new();
+        let mut is_gone = vec![self.has_left; self.ranks as usize];
+        while is_gone.contains(&false) {
+            for ((rank, word), is_gone) in (0..).zip(self.meet(&word)).zip(&mut is_gone) {
+                if let (Word::Gone(bytes), false) = (word, *is_gone) {
+                    *is_gone = true;
+                    farewells.extend(bytes.and_then(|bytes| codec::decode(&bytes).ok()).map(|said| (rank, said)));
+                }
+            }
+        }
+        self.has_left = true;
+        farewells
+    }
+
+    /// Whether each rank of this machine can give that many threads a core each. A rank that is bound to its own
+    /// cores cannot tell, and says no.
+    pub(super) fn has_cores_for(&self, threads: u32) -> bool {
+        host::cores() >= threads.saturating_mul(self.neighbours)
+    }
+
+    /// The one collective operation. Since there is no other, ranks that are at different points still meet.
+    fn meet(&self, word: &Word) -> Vec<Word> {
+        let (all, mine) = (self.universe.world(), encode(word).unwrap_or_default());
+        // A word too long for MPI's counts goes as an empty one, which reads as a departure.
+        let mine = if mine.len() <= Count::MAX as usize / self.ranks as usize { &mine[..] } else { &[] };
+        let (length, mut lengths) = (mine.len() as Count, vec![0; self.ranks as usize]);
+        request::scope(|scope| complete(all.immediate_all_gather_into(scope, &length, &mut lengths[..])));
+
+        let mut total = 0;
+        let starts: Vec<Count> = lengths.iter().map(|length| (total, total += length).0).collect();
+        let mut bytes = vec![0u8; total as usize];
+        let mut parts = PartitionMut::new(&mut bytes[..], &lengths[..], &starts[..]);
+        request::scope(|scope| complete(all.immediate_all_gather_varcount_into(scope, mine, &mut parts)));
+        let part = |(&start, &length): (&Count, &Count)| &bytes[start as usize..][..length as usize];
+        starts.iter().zip(&lengths).map(|at| codec::decode(part(at)).unwrap_or(Word::Gone(None))).collect()
+    }
+}
+
+impl Drop for World {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            // Finalizing would wait for ranks that wait for this one.
+            self.universe.world().abort(1);
+        }
+        self.leave::<()>(None);
+        // A launcher kills the job when the first rank exits with a failure, so all must have said what they had to.
+        complete(self.universe.world().immediate_barrier());
+    }
+}
+
+impl fmt::Debug for World {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("World").field("rank", &self.rank).field("ranks", &self.ranks).finish_non_exhaustive()
+    }
+}
+
+fn encode(value: &impl Serialize) -> Result<Vec<u8>, codec::CodecError> {
+    let mut bytes = Vec::new();
+    codec::encode(value, &mut bytes).map(|()| bytes)
+}
+
+/// MPI's own wait spins, on a core that the rank that is waited for may need.
+fn complete<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
+    let backoff = Backoff::new(false);
+    while let Err(pending) = request.test() {
+        request = pending;
+        backoff.pause().map(nap).into_iter().for_each(thread::sleep);
+    }
+}
+
+/// Nothing wakes a thread when an MPI message arrives. Its naps are a small share of the time that it has waited.
+pub(super) fn nap(waited: Duration) -> Duration {
+    (waited / 16).min(Duration::from_millis(1))
+}
