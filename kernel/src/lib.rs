@@ -53,6 +53,7 @@ mod digest;
 mod error;
 mod event;
 mod id;
+pub mod kit;
 mod lp;
 mod model;
 mod output;
@@ -74,7 +75,7 @@ pub use self::{
     output::{Output, Sink},
     partition::Partition,
     random::Random,
-    run::{Counters, Report, Simulation, Statistics, StopReason},
+    run::{Activity, Counters, CriticalPath, Report, Simulation, Statistics, StopReason},
     time::{Time, VirtualTime},
     unwind::catch_panic,
 };

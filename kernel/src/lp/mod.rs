@@ -64,7 +64,8 @@ impl<M: Model> Lp<'_, M> {
 
     /// The protocol is done when every event before this time has committed, and no other.
     ///
-    /// An interrupt moves it earlier between two steps, on all LPs at once, but never before a bag that has committed.
+    /// An interrupt moves it earlier between two steps, on all LPs at once, but it stays after every bag that has
+    /// committed and every GVT that a [`Gvt`](crate::protocol::Gvt) among all LPs has given.
     pub fn end(&self) -> VirtualTime {
         self.end
     }

@@ -159,6 +159,9 @@ impl Gvt {
             let tally = self.reduction.advance(Tally::combine, send)?;
             if tally.in_transit == 0 || self.peers.len() == 1 {
                 links.statistics.gvt_rounds += 1;
+                if self.peers.len() == links.lps() {
+                    links.gvt = tally.estimate.gvt;
+                }
                 return Some(tally.estimate);
             }
             self.contribute(next(), send_delay);

@@ -40,6 +40,8 @@ pub struct Links<T, C> {
     /// Buffers that came in are used to send.
     spare: Vec<Packets<T, C>>,
     pub(crate) statistics: Statistics,
+    /// The latest GVT of all LPs that this one has learnt.
+    pub(crate) gvt: VirtualTime,
 }
 
 impl<T, C> Links<T, C> {
@@ -50,16 +52,14 @@ impl<T, C> Links<T, C> {
             incoming: VecDeque::new(),
             spare: Vec::new(),
             statistics: Statistics::default(),
+            gvt: VirtualTime::ZERO,
         }
     }
 
     /// Sends a packet when this step ends, in one batch with the others for that LP.
     #[inline(always)]
     pub fn send(&mut self, to: LpId, packet: Packet<T, C>) {
-        match packet {
-            Packet::Event(_) => self.statistics.remote_messages += 1,
-            Packet::Anti(_) | Packet::Control(_) => {}
-        }
+        self.statistics.remote_messages += u64::from(matches!(packet, Packet::Event(_)));
         let packets = &mut self.outgoing[to.index()];
         if packets.is_empty() {
             self.loaded.push(to);
@@ -90,6 +90,10 @@ impl<T, C> Links<T, C> {
             let emptied = self.incoming.pop_front().filter(|_| self.spare.len() < SPARES);
             self.spare.extend(emptied.map(|(_, packets)| packets));
         }
+    }
+
+    pub(crate) fn lps(&self) -> usize {
+        self.outgoing.len()
     }
 
     pub(crate) fn deliver(&mut self, from: LpId, packets: Packets<T, C>) {

@@ -32,6 +32,7 @@ pub use self::{
 use crate::{Data, Error, Model};
 pub use crate::{
     event::{Event, EventId},
+    kit::check_rollback::CheckRollback,
     lp::Lp,
 };
 
@@ -63,6 +64,28 @@ pub trait Protocol: Sync {
     /// Sets an option from the text of `--option KEY=VALUE`.
     fn set(&mut self, key: &str, _value: &str) -> Result<(), OptionError> {
         Err(OptionError::unknown(key, &[]))
+    }
+}
+
+/// A borrowed protocol runs like its owner, but cannot be given options.
+impl<P: Protocol> Protocol for &P {
+    type Control = P::Control;
+    type Process<M: Model> = P::Process<M>;
+
+    fn name(&self) -> &str {
+        P::name(self)
+    }
+
+    fn start<M: Model>(&self, lp: &Lp<'_, M>) -> P::Process<M> {
+        P::start(self, lp)
+    }
+
+    fn keeps_time_order(&self) -> bool {
+        P::keeps_time_order(self)
+    }
+
+    fn objection(&self, lps: u32) -> Option<String> {
+        P::objection(self, lps)
     }
 }
 

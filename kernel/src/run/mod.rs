@@ -5,6 +5,7 @@ mod mail;
 mod memory;
 mod merge;
 mod post;
+mod profile;
 mod report;
 mod worker;
 
@@ -12,15 +13,18 @@ use std::{
     path::PathBuf,
     sync::{
         OnceLock,
-        atomic::{AtomicBool, AtomicU32},
+        atomic::{AtomicBool, AtomicU32, Ordering},
     },
     time::Instant,
 };
 
 use parking_lot::Mutex;
 
-pub use self::report::{Counters, Report, Statistics, StopReason};
 use self::{leader::Leader, memory::Gauge, worker::Supervisor};
+pub use self::{
+    profile::{Activity, CriticalPath},
+    report::{Counters, Report, Statistics, StopReason},
+};
 use crate::{
     Checkpoint, Error, LpId, Model, Partition, Sink, Time,
     protocol::{Protocol, Sequential},
@@ -52,6 +56,12 @@ pub(crate) struct Settings<'a> {
     checkpoint: Option<PathBuf>,
     checkpoint_every: Time,
     resume: Option<&'a Checkpoint>,
+}
+
+impl Settings<'_> {
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
 }
 
 /// What the LPs of one process share.

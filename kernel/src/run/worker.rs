@@ -135,7 +135,7 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
         {
             self.obey(order, post, endpoint)?;
         }
-        if !self.has_seen_interrupt && self.shared.settings.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if !self.has_seen_interrupt && self.shared.settings.is_interrupted() {
             self.has_seen_interrupt = true;
             post.tell_leader(endpoint, Note::Interrupted);
         }
@@ -208,7 +208,9 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
             }
             Order::Pause => {
                 self.set_paused(true);
-                post.tell_leader(endpoint, Note::Paused(self.lp.latest.time()));
+                // The new end must lie beyond every GVT that an LP has acted on. Otherwise an LP that learns that GVT
+                // after the pause would be done, while one that learnt it before would wait for the next.
+                post.tell_leader(endpoint, Note::Paused(self.lp.latest.max(self.links.gvt).time()));
             }
             Order::EndAt(end) => {
                 self.lp.end = end;

@@ -14,6 +14,9 @@ use crate::{
 
 impl<M: Model> History<M> {
     /// Undoes every bag at or after `time`, and cancels at once what those had sent.
+    ///
+    /// This moves the LP back of its own accord, so it must not come between the LP's contribution to a GVT round and
+    /// that round's result.
     pub fn undo_from<C>(
         &mut self,
         lp: &mut Lp<'_, M>,
@@ -48,6 +51,9 @@ impl<M: Model> History<M> {
         time: VirtualTime,
         send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
     ) -> Result<(), Error> {
+        if time < self.gvt {
+            return Err(lp.breach(format!("it committed up to {} and then had to roll back to {time}", self.gvt)));
+        }
         lp.statistics.rollbacks += 1;
         self.saver.rollbacks += 1;
         lp.environment.incarnation = lp.environment.incarnation.checked_add(1).unwrap_or(NonZeroU32::MIN);

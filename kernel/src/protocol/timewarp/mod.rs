@@ -67,9 +67,6 @@ impl<M: Model> Process<M, GvtMessage> for TimeWarpProcess<M> {
             history.undo_from(lp, lp.end(), |to, _, packet| gvt.send(links, to, packet))?;
             return Ok(Step::Done);
         }
-        if lp.memory() == Memory::Exhausted && history.latest() > *global {
-            history.undo_from(lp, global.after(Time::ZERO), |to, _, packet| gvt.send(links, to, packet))?;
-        }
 
         let (horizon, budget) = throttle.allowance(lp, history, *global);
         let turns = history.speculate(lp, horizon, budget, |to, _, packet| gvt.send(links, to, packet))?;
@@ -81,6 +78,9 @@ impl<M: Model> Process<M, GvtMessage> for TimeWarpProcess<M> {
         };
         *global = estimate.gvt();
         history.collect_fossils(lp, *global);
+        if lp.memory() == Memory::Exhausted {
+            history.undo_from(lp, global.after(Time::ZERO), |to, _, packet| gvt.send(links, to, packet))?;
+        }
         throttle.tune(lp, history);
         Ok(Step::Worked)
     }

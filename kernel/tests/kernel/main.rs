@@ -1,0 +1,12 @@
+//! The kernel's behaviour, through its public items.
+
+mod broken_protocols;
+mod check_rollback;
+mod checkpoints;
+mod faults;
+mod memory;
+mod models;
+mod ordering;
+mod proofs;
+mod same_result;
+mod stopping;
