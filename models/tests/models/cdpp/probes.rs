@@ -34,7 +34,9 @@ impl Row {
     fn parse(line: &str) -> Row {
         let [millis, name, port, value] = line.splitn(4, ' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let value = value.trim_matches(['[', ']']).split(',').map(|element| element.trim().parse().ok()).collect();
-        Row { is_top: name == "top", millis: millis.parse().unwrap(), name: name.into(), port: port.into(), value }
+        // As the expected times are rounded, so that both sort alike.
+        let millis = (millis.parse::<f64>().unwrap() * 1e4).round() / 1e4;
+        Row { is_top: name == "top", millis, name: name.into(), port: port.into(), value }
     }
 
     fn has_value_of(&self, other: &Row, tolerance: f64) -> bool {
@@ -52,8 +54,8 @@ impl Row {
 }
 
 /// Of a cell's port, only the last output of each time, and only if it changed.
-fn changes(rows: &[String]) -> Vec<Row> {
-    let (mut changes, cells): (Vec<Row>, Vec<Row>) = rows.iter().map(|row| Row::parse(row)).partition(|row| row.is_top);
+fn changes<'a>(rows: impl Iterator<Item = &'a str>) -> Vec<Row> {
+    let (mut changes, cells): (Vec<Row>, Vec<Row>) = rows.map(Row::parse).partition(|row| row.is_top);
     let last: BTreeMap<_, _> = cells.iter().map(|row| ((&row.name, &row.port, row.millis.to_bits()), row)).collect();
     let mut settled = BTreeMap::new();
     for ((name, port, _), row) in last {
@@ -96,7 +98,7 @@ fn check(probe: &str) -> Result<(), String> {
         (_, Err(error)) => Err(format!("{name}: {error}")),
         (_, Ok(outcome)) => {
             let tolerance = setting("tolerance: ").map_or(1e-7, |text| text.parse().unwrap());
-            let (expected, found): (Vec<Row>, _) = (expected.lines().map(Row::parse).collect(), changes(&outcome.rows));
+            let (expected, found) = (changes(expected.lines()), changes(outcome.rows.iter().map(String::as_str)));
             match expected.iter().zip(&found).find(|(expected, found)| !expected.matches(found, tolerance)) {
                 Some((expected, found)) => Err(format!("{name}: expected {expected:?}, found {found:?}")),
                 None if expected.len() != found.len() => {
