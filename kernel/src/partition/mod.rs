@@ -1,8 +1,25 @@
-//! Which LP runs which object.
+//! Which LP runs which object, and the methods that choose.
+//!
+//! A [`Partitioner`] applies a [`Method`] to a model. `docs/partitioning.md` says which method suits what.
+
+mod activity;
+mod graph;
+mod method;
+mod multilevel;
+mod partitioner;
+mod profile;
 
 use std::{ops::Range, sync::Arc};
 
-use crate::{LpId, ObjectId};
+use rand::seq::SliceRandom;
+
+pub use self::{
+    graph::Graph,
+    method::{Method, UnknownMethod},
+    partitioner::{Partitioner, Subject},
+    profile::{Profile, Trial, Turn},
+};
+use crate::{LpId, ObjectId, Random};
 
 /// An LP for each object. It changes how fast a run is, never its result.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +41,17 @@ impl Partition {
         let lps = lps.max(1);
         let owners: Arc<[LpId]> = owners.into_iter().map(|owner| LpId::new(owner.get() % lps)).collect();
         Self { lps, objects: owners.len() as u32, owners: Some(owners) }
+    }
+
+    fn round_robin(lps: u32, objects: u32) -> Self {
+        Self::from_owners(lps, (0..objects).map(LpId::new).collect())
+    }
+
+    /// A shuffled deal, so that the parts are as even as blocks.
+    fn random(lps: u32, objects: u32, seed: u64) -> Self {
+        let mut owners: Vec<LpId> = (0..objects).map(LpId::new).collect();
+        owners.shuffle(&mut Random::new(seed, u64::MAX));
+        Self::from_owners(lps, owners)
     }
 
     /// The number of LPs, some of which may have no object.
