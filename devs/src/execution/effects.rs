@@ -1,7 +1,7 @@
 //! What atomic models report while they run.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_kernel::{Context, Model};
+use warpdevs_kernel::{Context, LpId, Model};
 
 use super::Emitted;
 use crate::network::{AtomicId, Network, Place, PortId, Role};
@@ -27,6 +27,8 @@ impl Fault {
 pub(crate) struct Effects {
     pub(crate) records: Vec<Record>,
     pub(crate) fault: Option<Box<Fault>>,
+    /// The work of the transitions since the last record of it: of mere receivers, and of imminent models.
+    pub(super) load: [u64; 2],
 }
 
 impl Effects {
@@ -40,6 +42,16 @@ impl Effects {
 
     pub(crate) fn record(&mut self, phase: Phase, place: Place, order: u32, entry: Entry) {
         self.records.push(Record { phase, place, order, entry });
+    }
+
+    /// Records the load of a round's transitions, once they are made.
+    #[inline]
+    pub(crate) fn record_load(&mut self, network: &Network, round: u32, lp: LpId) {
+        let [receivers, imminent] = std::mem::take(&mut self.load);
+        if network.listens_to(Topic::Load) && receivers + imminent > 0 {
+            let load = Entry::Load { lp, work: receivers + imminent, imminent };
+            self.record(Phase::transitions(round), Place::ROOT, 0, load);
+        }
     }
 
     pub(crate) fn observe(&mut self, network: &Network, phase: Phase, atomic: AtomicId, value: impl FnOnce() -> Value) {

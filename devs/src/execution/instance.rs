@@ -141,6 +141,7 @@ impl<A: Atomic> Instance<A> {
             (kind, self.atomic.time_advance())
         });
         let work = context.work;
+        effects.load[usize::from(imminent)] += u64::from(work);
         match outcome {
             Ok((kind, advance)) => {
                 self.schedule(advance, phase, setting, effects);

@@ -24,7 +24,7 @@ pub(crate) struct Setting<'a> {
     pub(crate) now: Time,
     pub(crate) seed: u64,
     pub(crate) round_limit: u32,
-    records_transitions: bool,
+    pub(crate) records_transitions: bool,
 }
 
 impl<'a> Setting<'a> {

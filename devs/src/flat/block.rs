@@ -80,10 +80,16 @@ impl Block {
                 context.send_at(id, transitions, Message(Content::Round(Box::new((imminent, outputs)))));
                 break;
             }
-            self.coordinator.transition(&flat.routes, round, setting);
+            self.transition(flat, id, round, setting);
             round += 1;
         }
         self.finish(context);
+    }
+
+    #[inline]
+    fn transition(&mut self, flat: &Flat<'_>, id: ObjectId, round: u32, setting: &Setting<'_>) {
+        self.coordinator.transition(&flat.routes, round, setting);
+        self.coordinator.stage.effects.record_load(flat.network, round, flat.layout.owners[id.index()]);
     }
 
     /// Sends one message to each block that has values in the outbox.
@@ -148,7 +154,7 @@ impl<'a> Object<Flat<'a>> for Block {
             self.coordinator.collect(&setting);
             self.run(0, &setting, context);
         } else {
-            self.coordinator.transition(&flat.routes, round, &setting);
+            self.transition(flat, context.id(), round, &setting);
             self.run(round + 1, &setting, context);
         }
     }

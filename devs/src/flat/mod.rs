@@ -3,6 +3,7 @@
 mod block;
 mod coordinator;
 mod layout;
+mod profile;
 mod routes;
 mod stepper;
 mod undo;

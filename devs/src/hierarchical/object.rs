@@ -90,6 +90,7 @@ impl<'a> Object<Hierarchical<'a>> for Actor {
                 Part::Coordinator(coordinator) => coordinator.receive(content, turn),
                 Part::Simulator(simulator) => simulator.receive(content, turn),
             }
+            effects.record_load(model.network, phase.round(), to.lp());
         }
         effects.flush(context);
     }

@@ -45,6 +45,8 @@ impl Atomic for EventSource {
     }
 
     fn internal(&mut self, context: &mut Context<'_>) {
+        // It is no part of the model, and the hierarchical simulator does without it.
+        context.work(0);
         self.now = context.now();
         self.sent = self.events.partition_point(|event| event.time <= self.now);
     }

@@ -2,18 +2,23 @@
 
 use warpdevs_kernel::{LpId, Partition};
 
-use super::{AtomicId, Leaf, Network};
+use super::{AtomicId, Leaf, Network, PortId};
 
 impl Network {
     /// The direct couplings between atomic models, as sender and receiver, in the order of the senders.
     ///
     /// A pair comes once for each way from the one to the other, and a model that feeds itself is paired with itself.
     pub fn edges(&self) -> impl Iterator<Item = (AtomicId, AtomicId)> + '_ {
+        self.links().map(|(sender, _, receiver)| (sender, receiver))
+    }
+
+    /// The [edges](Self::edges), each with the sender's port in the middle.
+    pub(crate) fn links(&self) -> impl Iterator<Item = (AtomicId, PortId, AtomicId)> + '_ {
         (0..).map(AtomicId).zip(&self.tree.leaves).flat_map(move |(sender, leaf)| {
-            self.tree
-                .port_ids(leaf.component)
-                .flat_map(|port| self.flattened.receivers.row(self.flattened.fanout(port).index()))
-                .filter_map(move |&port| Some((sender, self.tree.atomic_of(port)?)))
+            self.tree.port_ids(leaf.component).flat_map(move |port| {
+                let receivers = self.flattened.receivers.row(self.flattened.fanout(port).index());
+                receivers.iter().filter_map(move |&input| Some((sender, port, self.tree.atomic_of(input)?)))
+            })
         })
     }
 

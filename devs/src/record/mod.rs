@@ -7,7 +7,7 @@ pub(crate) use message::Tally;
 pub use message::{Message, MessageKind, Processor};
 pub use order::InOrder;
 use serde::{Deserialize, Serialize};
-use warpdevs_kernel::Time;
+use warpdevs_kernel::{LpId, Time};
 
 use crate::network::{AtomicId, ComponentId, Place, PortId};
 use crate::value::Value;
@@ -26,6 +26,8 @@ pub enum Topic {
     Observations,
     /// An [`Entry::Message`] for every message of the hierarchical simulator. These depend on the partition.
     Messages,
+    /// The [`Entry::Load`]s that a [`Meter`](crate::Meter) adds up. These depend on the partition.
+    Load,
 }
 
 /// The output type of both simulators. [`InOrder`] puts records in the model's own order.
@@ -93,6 +95,15 @@ pub enum Entry {
     },
     /// A processor of the hierarchical simulator received a message.
     Message(Message),
+    /// Some of the models on an LP made their transitions of a round.
+    Load {
+        /// Where they run.
+        lp: LpId,
+        /// What the transitions [weigh](crate::Context::work).
+        work: u64,
+        /// The share of that which falls to imminent models.
+        imminent: u64,
+    },
     /// A model gave a warning. [`InOrder`] passes it to its sink's `warn`.
     Warning(String),
     /// A model failed. [`InOrder`] ends the records before this half of the round, and the run's error tells the rest.

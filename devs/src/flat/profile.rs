@@ -1,0 +1,128 @@
+//! A network as the subject of a partitioner: its atomic models are the objects.
+
+use warpdevs_kernel::partition::{Graph, Profile, Subject, Trial, Turn};
+use warpdevs_kernel::{ObjectId, Partition, Time, VirtualTime};
+
+use super::Flat;
+use super::coordinator::Coordinator;
+use crate::execution::{Setting, Start};
+use crate::network::{AtomicId, Network};
+use crate::record::{Entry, Transition};
+
+/// A short run ends once it has seen this many cycles and this many transitions,
+const ENOUGH_CYCLES: usize = 128;
+const ENOUGH_TURNS: usize = 1 << 15;
+/// or has done this much work and at least a few times the model's weight, which is what limits a large cell space.
+const ENOUGH_WORK: u64 = 1 << 24;
+const ENOUGH_SWEEPS: u64 = 4;
+
+/// The rounds of one time that are worth a profile. More are most likely a zero-delay loop.
+const MOST_ROUNDS: u32 = 100_000;
+
+impl Subject for Network {
+    fn blocks(&self, lps: u32) -> Partition {
+        self.default_partition(lps)
+    }
+
+    /// A vertex has the model's [weight](crate::Component::weight), and each direct coupling weighs 1.
+    fn structure(&self) -> Option<Graph> {
+        let weights = self.atomics().map(|atomic| atomic.weight().into()).collect();
+        Some(Graph::new(weights, self.edges().map(|(from, to)| (object(from), object(to), 1))))
+    }
+
+    /// A short run stops between two times: when it has seen enough, or when the whole model just repeats itself.
+    fn profile(&self, trial: Trial) -> Profile {
+        let flat = Flat::new(self, 1);
+        let mut profiler = Profiler::new(&flat, trial.seed);
+        let weight: u64 = self.atomics().map(|atomic| u64::from(atomic.weight())).sum();
+        let (mut work, mut previous) = (0, 0..0);
+        while profiler.can_go_on() {
+            let (now, start) = (profiler.coordinator.next_time(), profiler.profile.turns().len());
+            if now > trial.until || now == Time::NEVER {
+                break;
+            }
+            profiler.run(now);
+
+            let (cycles, turns) = (profiler.profile.cycles().len(), profiler.profile.turns());
+            work += turns[start..].iter().map(|turn| u64::from(turn.work)).sum::<u64>();
+            let has_seen_enough = (cycles >= ENOUGH_CYCLES && turns.len() >= ENOUGH_TURNS)
+                || work >= ENOUGH_WORK.max(ENOUGH_SWEEPS * weight);
+            let repeats = turns[previous] == turns[start..] && involves_all(&turns[start..], self.atomics().len());
+            if trial.is_short && (has_seen_enough || repeats) {
+                break;
+            }
+            previous = start..turns.len();
+        }
+        profiler.finish()
+    }
+}
+
+struct Profiler<'a> {
+    flat: &'a Flat<'a>,
+    coordinator: Coordinator,
+    seed: u64,
+    profile: Profile,
+    /// Transitions made, those of no work too.
+    transitions: usize,
+    /// The values that have left each port.
+    sent: Vec<u64>,
+}
+
+impl<'a> Profiler<'a> {
+    fn new(flat: &'a Flat<'a>, seed: u64) -> Self {
+        let (network, block) = (flat.network, ObjectId::new(0));
+        let mut coordinator = Coordinator::new(flat, block);
+        coordinator.start(Start::Fresh, flat.layout.members(block).len(), &Setting::new(network, Time::ZERO, seed, 0));
+        coordinator.stage.effects.records.clear();
+        let profile = Profile::new(network.atomics().len() as u32);
+        Self { flat, coordinator, seed, profile, transitions: 0, sent: vec![0; network.tree.owners.len()] }
+    }
+
+    fn can_go_on(&self) -> bool {
+        self.coordinator.stage.effects.fault.is_none() && self.transitions < Profile::MOST_TURNS
+    }
+
+    /// Runs the rounds of one time.
+    fn run(&mut self, now: Time) {
+        let mut setting = Setting::new(self.flat.network, now, self.seed, MOST_ROUNDS);
+        setting.records_transitions = true;
+        self.coordinator.collect(&setting);
+        let mut round = 0;
+        while self.coordinator.has_round() && self.can_go_on() {
+            self.coordinator.stage.emitted.iter().for_each(|emitted| self.sent[emitted.origin.index()] += 1);
+            self.coordinator.transition(&self.flat.routes, round, &setting);
+            for record in self.coordinator.stage.effects.records.drain(..) {
+                if let Entry::Transition { atomic, kind, work, .. } = record.entry {
+                    self.transitions += 1;
+                    self.profile.add_turn(
+                        VirtualTime::new(now, round),
+                        object(atomic),
+                        work,
+                        kind != Transition::External,
+                    );
+                }
+            }
+            round += 1;
+        }
+    }
+
+    fn finish(mut self) -> Profile {
+        for (from, port, to) in self.flat.network.links().filter(|(_, port, _)| self.sent[port.index()] > 0) {
+            self.profile.add_messages(object(from), object(to), self.sent[port.index()]);
+        }
+        self.profile
+    }
+}
+
+fn involves_all(turns: &[Turn], atomics: usize) -> bool {
+    if turns.len() < atomics {
+        return false;
+    }
+    let mut is_involved = vec![false; atomics];
+    turns.iter().for_each(|turn| is_involved[turn.object.index()] = true);
+    !is_involved.contains(&false)
+}
+
+fn object(atomic: AtomicId) -> ObjectId {
+    ObjectId::new(atomic.get())
+}

@@ -1,0 +1,154 @@
+//! How evenly a partition keeps its LPs busy, cycle by cycle.
+
+mod series;
+
+use serde::{Deserialize, Serialize};
+use warpdevs_kernel::partition::Profile;
+use warpdevs_kernel::{LpId, Output, Partition, Time, VirtualTime};
+
+pub use series::Sample;
+use series::{Mean, Series};
+
+use crate::record::{Entry, Record};
+
+/// The metrics of Troccoli and Wainer, and of Herbez, Ramat and Quesnel.
+///
+/// They count committed transitions, so they follow from the model and the partition, whatever the protocol or the
+/// simulator. A *cycle* is one round of one time. A transition counts by its [work](crate::Context::work), which for a
+/// tile is the cells that it evaluates. With nothing to count, each metric is 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// The mean, over the cycles, of the mean LP's transitions over the busiest LP's: 1 for an even load.
+    pub parallelism: f64,
+    /// A cycle's imminent models over those of the busiest LP, averaged over each time, and then over the times.
+    pub theoretical_speedup: f64,
+    /// The theoretical speedup if every cycle's imminent models were split evenly. No partition does better.
+    pub optimal_speedup: f64,
+    /// The course of the run, in at most 512 samples of equally many cycles, but for the last.
+    pub over_time: Vec<Sample>,
+}
+
+impl Metrics {
+    /// The metrics that a profiled run would have under a partition.
+    pub fn of(profile: &Profile, partition: &Partition) -> Self {
+        let mut meter = Meter::new(partition.lps());
+        for (time, turns) in profile.cycles() {
+            for turn in turns {
+                let work = u64::from(turn.work);
+                meter.add(time, partition.owner(turn.object), work, if turn.is_imminent { work } else { 0 });
+            }
+        }
+        meter.finish()
+    }
+}
+
+/// Works out the [`Metrics`] of a run from its records, in constant memory.
+///
+/// The network must [listen](crate::NetworkBuilder::listen) to [`Topic::Load`](crate::Topic::Load).
+#[derive(Clone, Debug)]
+pub struct Meter {
+    now: VirtualTime,
+    /// The present cycle's transitions, and those of its imminent models.
+    transitions: Loads,
+    imminent: Loads,
+    /// The theoretical and the optimal speedup, over the cycles of the present time.
+    of_time: [Mean; 2],
+    /// The same, over the times.
+    of_run: [Mean; 2],
+    parallelism: Mean,
+    series: Series,
+}
+
+impl Meter {
+    /// A meter for a run on `lps` logical processes.
+    pub fn new(lps: u32) -> Self {
+        Self {
+            now: VirtualTime::new(Time::ZERO, 0),
+            transitions: Loads::new(lps),
+            imminent: Loads::new(lps),
+            of_time: Default::default(),
+            of_run: Default::default(),
+            parallelism: Mean::default(),
+            series: Series::default(),
+        }
+    }
+
+    /// Takes records as [`InOrder`](crate::InOrder) passes them on.
+    ///
+    /// # Panics
+    /// If they come from a run on more LPs.
+    pub fn record(&mut self, outputs: &[Output<Record>]) {
+        for output in outputs {
+            if let Entry::Load { lp, work, imminent } = *output.value.entry() {
+                self.add(output.time, lp, work, imminent);
+            }
+        }
+    }
+
+    /// The metrics of all that it has taken.
+    pub fn finish(mut self) -> Metrics {
+        self.end_cycle();
+        self.end_time();
+        let [theoretical_speedup, optimal_speedup] = self.of_run.map(Mean::or_one);
+        let over_time = self.series.samples();
+        Metrics { parallelism: self.parallelism.or_one(), theoretical_speedup, optimal_speedup, over_time }
+    }
+
+    fn add(&mut self, time: VirtualTime, lp: LpId, work: u64, imminent: u64) {
+        if time != self.now {
+            self.end_cycle();
+            if time.time() != self.now.time() {
+                self.end_time();
+            }
+            self.now = time;
+        }
+        self.transitions.add(lp, work);
+        self.imminent.add(lp, imminent);
+    }
+
+    fn end_cycle(&mut self) {
+        let lps = self.transitions.by_lp.len() as u64;
+        let Some((total, most)) = self.transitions.take() else { return };
+        let parallelism = total as f64 / (lps * most) as f64;
+        self.parallelism.add(parallelism);
+        // Equations 4 and 7. A cycle of external events alone has no imminent model, and so no speedup.
+        let speedups =
+            self.imminent.take().map(|(total, most)| [most, total.div_ceil(lps)].map(|n| total as f64 / n as f64));
+        self.of_time.iter_mut().zip(speedups.into_iter().flatten()).for_each(|(mean, speedup)| mean.add(speedup));
+        self.series.add(self.now, parallelism, speedups);
+    }
+
+    /// Equations 5 and 6.
+    fn end_time(&mut self) {
+        for (of_run, of_time) in self.of_run.iter_mut().zip(std::mem::take(&mut self.of_time)) {
+            of_time.get().into_iter().for_each(|speedup| of_run.add(speedup));
+        }
+    }
+}
+
+/// A count for each LP. Taking it costs by the LPs that were busy, since a cycle of one transition is common.
+#[derive(Clone, Debug)]
+struct Loads {
+    by_lp: Vec<u64>,
+    busy: Vec<LpId>,
+}
+
+impl Loads {
+    fn new(lps: u32) -> Self {
+        Self { by_lp: vec![0; lps.max(1) as usize], busy: Vec::new() }
+    }
+
+    fn add(&mut self, lp: LpId, count: u64) {
+        if self.by_lp[lp.index()] == 0 && count > 0 {
+            self.busy.push(lp);
+        }
+        self.by_lp[lp.index()] += count;
+    }
+
+    /// The sum and the greatest of the counts, unless all are zero, as they are afterwards.
+    fn take(&mut self) -> Option<(u64, u64)> {
+        let counts = self.busy.drain(..).map(|lp| std::mem::take(&mut self.by_lp[lp.index()]));
+        counts.map(|count| (count, count)).reduce(|a, b| (a.0 + b.0, a.1.max(b.1)))
+    }
+}
