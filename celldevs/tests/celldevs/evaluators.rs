@@ -1,0 +1,65 @@
+//! The batch evaluator against the plain one.
+
+use warpdevs_celldevs::{Tiling, Value};
+
+use crate::experiment::{run, run_fed, space};
+use crate::random_space::{RandomSpace, UNTIL};
+
+#[test]
+fn random_rules_give_the_same_under_both_evaluators() {
+    let (mut outputs, mut errors, mut warnings) = (0, 0, 0);
+    for seed in 0..700 {
+        let random = RandomSpace::new(seed, seed % 3 == 0);
+        // Without the promise of numeric inputs a space may hold tuples, which only the plain evaluator handles.
+        let plain = run_fed(&random.builder.clone().build().unwrap(), &random.events, UNTIL);
+        run_fed(&random.tiled(Tiling::default()), &random.events, UNTIL).assert_same(&plain, &random.description);
+        outputs += plain.cells.len();
+        errors += usize::from(plain.error.is_some());
+        warnings += plain.warnings.len();
+    }
+    assert!(outputs > 500_000 && warnings > 1000 && (30..300).contains(&errors), "{outputs} {warnings} {errors}");
+}
+
+#[test]
+fn long_chains_of_operators_take_no_stack() {
+    let sum = vec!["(0,0) + 1"; 100_000].join(" + ");
+    let condition = vec!["(0,0) = 1 and $a = 0 or (0,0) = 0"; 30_000].join(" and ");
+    let assignments = "$a := abs($a + 1); ".repeat(50_000);
+    let rules = format!("{{ {sum} + $a }} {{ {assignments} }} 1 {{ time = 0 }}  5 1 {{ {condition} or t }}");
+    let mut builder = space(&[1, 20], &[], &rules);
+    builder.variable("a", Value::Number(0.0)).unwrap();
+    let trace = run(builder, 2);
+    assert_eq!(trace.at(1), vec![Value::Number(150_000.0); 20]);
+    assert_eq!(trace.at(2), vec![Value::Number(5.0); 20]);
+}
+
+#[test]
+fn an_operand_that_decides_nothing_still_fails() {
+    let error =
+        run(space(&[4, 30], &[], "1 1 { cellPos(0) < 2 }  2 1 { f and (0,1) = 0 }  3 1 { t }"), 1).error.unwrap();
+    for part in ["grid(2,0)", "0 s", "rule 2 of [step]", "`(0,1)` is not in the neighbourhood"] {
+        assert!(error.contains(part), "{error}");
+    }
+}
+
+#[test]
+fn a_tuple_where_a_number_is_needed_is_an_error() {
+    for value in ["[1,2] + 1", "abs([1,2])", "[[1,2],3]", "if([1] < 2, 0, 1)", "[1,2]!2"] {
+        let error = run(space(&[1, 1], &[], &format!("{{ {value} }} 1 {{ t }}")), 1).error;
+        assert!(error.is_some_and(|error| error.contains("the tuple [1")), "{value}");
+    }
+    let chosen = run(space(&[1, 1], &[], "{ ifu(?, 1, [2], [3, ?]) } 1 { t }"), 1);
+    assert_eq!(chosen.at(1), [Value::tuple([3.0, f64::NAN])]);
+}
+
+#[test]
+fn the_check_for_ambiguity_fails_only_rules_that_disagree() {
+    let error = |rules| {
+        let mut builder = space(&[1, 1], &[], rules);
+        builder.check_ambiguity();
+        run(builder, 1).error
+    };
+    assert_eq!(error("1 1 { t }  2 1 { f }  { 2 - 1 } 1 { t }"), None);
+    assert!(error("1 1 { t }  2 1 { t }").unwrap().contains("rule 1 of [step] and rule 2 of [step] both hold"));
+    assert!(error("1 1 { t }  1 2 { t }").is_some());
+}
