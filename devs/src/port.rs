@@ -32,7 +32,11 @@ impl PortKey {
     const NAMED: u64 = 1 << 63;
 
     pub(crate) const fn named(direction: Direction, name: &str) -> Self {
-        Self(hash(crate::name::BASIS + direction as u64, name) | Self::NAMED)
+        let prefix = match direction {
+            Direction::Input => "in ",
+            Direction::Output => "out ",
+        };
+        Self(hash(hash(crate::name::BASIS, prefix), name) | Self::NAMED)
     }
 
     #[inline]
