@@ -199,11 +199,16 @@ impl<A: Atomic> Group for Instances<A> {
             }
             atomic.count(counters);
         }
-        counters.add("internal_transitions", internals);
-        counters.add("external_transitions", externals);
+        count_transitions(counters, internals, externals);
     }
 
     fn duplicate(&self) -> Box<dyn Group> {
         Box::new(Self { instances: self.instances.clone(), saved: VecDeque::new() })
     }
+}
+
+/// Call it with zeros too, so that a model with no atomic models still has these figures.
+pub(crate) fn count_transitions(counters: &mut Counters, internals: u64, externals: u64) {
+    counters.add("internal_transitions", internals);
+    counters.add("external_transitions", externals);
 }

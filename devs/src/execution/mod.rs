@@ -8,7 +8,7 @@ mod schedule;
 mod slots;
 
 pub(crate) use effects::{Effects, Fault};
-pub(crate) use group::{Group, Instances, Stage};
+pub(crate) use group::{Group, Instances, Stage, count_transitions};
 pub(crate) use inbox::{Deliveries, Delivery, Emitted, Inbox};
 pub(crate) use instance::Clock;
 pub(crate) use schedule::Schedule;

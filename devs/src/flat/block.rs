@@ -160,8 +160,7 @@ impl<'a> Object<Flat<'a>> for Block {
     }
 
     fn count(&self, counters: &mut Counters) {
-        self.coordinator.groups.0.iter().for_each(|(_, group)| group.count(counters));
-        self.coordinator.tally.count(counters);
+        self.coordinator.count(counters);
     }
 
     fn reversible(&mut self) -> Option<&mut dyn Reversible> {
@@ -195,14 +194,14 @@ impl Reversible for Block {
 
 impl State for Block {
     fn digest(&self, _: Key, digest: &mut Digest) {
-        self.coordinator.groups.0.iter().for_each(|(_, group)| group.digest(digest));
+        self.coordinator.groups.iter().for_each(|group| group.digest(digest));
     }
 
     fn save(&self, _: Key, records: &mut Records) -> Result<(), RecordError> {
-        self.coordinator.groups.0.iter().try_for_each(|(_, group)| group.save(records))
+        self.coordinator.groups.iter().try_for_each(|group| group.save(records))
     }
 
     fn restore(&mut self, _: Key, records: &Records) -> Result<(), RecordError> {
-        self.coordinator.groups.0.iter_mut().try_for_each(|(_, group)| group.restore(records))
+        self.coordinator.groups.iter_mut().try_for_each(|group| group.restore(records))
     }
 }

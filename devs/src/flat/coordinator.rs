@@ -2,12 +2,14 @@
 
 use std::mem::swap;
 
-use warpdevs_kernel::{ObjectId, Time};
+use warpdevs_kernel::{Counters, ObjectId, Time};
 
 use super::Flat;
 use super::routes::{Leg, Routes};
 use super::undo::History;
-use crate::execution::{Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start};
+use crate::execution::{
+    Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start, count_transitions,
+};
 use crate::record::{MessageKind, Tally};
 
 /// A round is [`collect`](Self::collect) if it is the first of its time, [`export`](Self::export), and then
@@ -26,9 +28,17 @@ pub(super) struct Coordinator {
 
 /// The groups of a block, each with its first slot.
 #[derive(Clone)]
-pub(super) struct Groups(pub(super) Vec<(u32, Box<dyn Group>)>);
+pub(super) struct Groups(Vec<(u32, Box<dyn Group>)>);
 
 impl Groups {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &dyn Group> {
+        self.0.iter().map(|(_, group)| &**group)
+    }
+
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Group> {
+        self.0.iter_mut().map(|(_, group)| &mut **group)
+    }
+
     /// The group that has this slot, and the slot's index in it.
     #[inline]
     pub(super) fn find(&mut self, slot: u32) -> (&mut dyn Group, usize) {
@@ -61,7 +71,7 @@ impl Coordinator {
     }
 
     pub(super) fn start(&mut self, start: Start, slots: usize, setting: &Setting<'_>) {
-        for (_, group) in &mut self.groups.0 {
+        for group in self.groups.iter_mut() {
             group.start(start, setting, &mut self.stage.effects);
         }
         for slot in 0..slots as u32 {
@@ -148,13 +158,19 @@ impl Coordinator {
         (imminent, self.stage.emitted.drain(..).collect())
     }
 
+    pub(super) fn count(&self, counters: &mut Counters) {
+        count_transitions(counters, 0, 0);
+        self.groups.iter().for_each(|group| group.count(counters));
+        self.tally.count(counters);
+    }
+
     fn route(&mut self, routes: &Routes) {
         let Stage { inbox, emitted, active, .. } = &mut self.stage;
         if !emitted.is_sorted_by_key(Emitted::position) {
             emitted.sort_by_key(Emitted::position);
         }
         let (mut end, mut inputs) = (emitted.len(), 0);
-        for run in emitted.chunk_by(|a, b| routes.span(a.route) == routes.span(b.route)).rev() {
+        for run in emitted.chunk_by(|a, b| routes.span(a.route).joins(routes.span(b.route))).rev() {
             end -= run.len();
             let targets = routes.targets(routes.span(run[0].route));
             for target in targets {

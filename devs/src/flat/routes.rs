@@ -7,7 +7,7 @@ use crate::network::{AtomicId, Network, PortId, Tree};
 use crate::table::Table;
 
 /// An input of an atomic model, as its block knows it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Target {
     pub(super) slot: u32,
     pub(super) port: u32,
@@ -18,6 +18,16 @@ pub(super) struct Target {
 pub(super) struct Span {
     start: u32,
     end: u32,
+    /// Whether a target stands twice. It must then get both copies of one value before the next value.
+    repeats: bool,
+}
+
+impl Span {
+    /// Whether consecutive values with these spans can be delivered as one run.
+    #[inline]
+    pub(super) fn joins(self, other: Self) -> bool {
+        self == other && !self.repeats
+    }
 }
 
 /// One part of a fanout.
@@ -103,12 +113,13 @@ impl Routes {
                 let seat = layout.seats[network.tree.atomic_of(port)?.index()];
                 Some((seat.block, Target { slot: seat.slot, port: network.tree.index_of(port) }))
             }));
-            seated.sort_by_key(|&(block, _)| block);
+            seated.sort_unstable();
             for part in seated.chunk_by(|a, b| a.0 == b.0) {
                 let start = self.targets.len() as u32;
                 self.targets.extend(part.iter().map(|&(_, target)| target));
                 legs.push(Leg::Block(part[0].0, self.spans.len() as u32));
-                self.spans.push(Span { start, end: self.targets.len() as u32 });
+                let repeats = !part.is_sorted_by(|a, b| a < b);
+                self.spans.push(Span { start, end: self.targets.len() as u32, repeats });
             }
             legs.extend(receivers.iter().copied().filter(|&port| network.is_tapped(port)).map(Leg::Tap));
             self.legs.push_row(legs.drain(..));

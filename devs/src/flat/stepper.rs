@@ -106,14 +106,13 @@ impl<'a> Stepper<'a> {
     /// The digest of the models' states.
     pub fn digest(&self) -> Digest {
         let mut digest = Digest::default();
-        self.coordinator.groups.0.iter().for_each(|(_, group)| group.digest(&mut digest));
+        self.coordinator.groups.iter().for_each(|group| group.digest(&mut digest));
         digest
     }
 
     /// Adds the run's figures so far.
     pub fn count(&self, counters: &mut Counters) {
-        self.coordinator.groups.0.iter().for_each(|(_, group)| group.count(counters));
-        self.coordinator.tally.count(counters);
+        self.coordinator.count(counters);
     }
 
     fn run_rounds(&mut self) {

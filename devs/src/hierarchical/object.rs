@@ -9,7 +9,7 @@ use super::coordinator::Coordinator;
 use super::message::{Content, Envelope, Turn};
 use super::root::Root;
 use super::simulator::Simulator;
-use crate::execution::{Effects, Setting, Start};
+use crate::execution::{Effects, Setting, Start, count_transitions};
 use crate::network::Place;
 use crate::record::{Entry, Message, Processor, Tally, Topic};
 
@@ -96,7 +96,10 @@ impl<'a> Object<Hierarchical<'a>> for Actor {
     }
 
     fn count(&self, counters: &mut Counters) {
-        self.simulator().inspect(|simulator| simulator.group.count(counters));
+        match self.simulator() {
+            Some(simulator) => simulator.group.count(counters),
+            None => count_transitions(counters, 0, 0),
+        }
         self.tally.count(counters);
     }
 }

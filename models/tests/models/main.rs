@@ -1,3 +1,5 @@
 //! The models, run whole.
 
 mod cdpp;
+mod devstone;
+mod gpt;

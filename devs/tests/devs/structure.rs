@@ -1,0 +1,207 @@
+//! Building a network: its numbers, its graph, and what it refuses.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use warpdevs_devs::{Component, Coupled, Flat, Flaw, Hierarchical, In, Network, Ports, Time};
+use warpdevs_kernel::{Model, ObjectId, Simulation};
+
+use crate::atomics::{IN, OUT, Relay, Script, secs};
+use crate::runs::Run;
+
+/// The error for a mistake two levels down, in a model that has a relay and an input.
+fn refusal(mistake: impl FnOnce(&mut Coupled)) -> String {
+    let mut inner = Coupled::new();
+    inner.input::<u64>("in");
+    inner.add("relay", Relay::default());
+    mistake(&mut inner);
+    let (mut middle, mut top) = (Coupled::new(), Coupled::new());
+    middle.add("inner", inner);
+    top.add("middle", middle);
+    let error = Network::new(top).err().unwrap();
+    assert_eq!(error.path, "top.middle.inner");
+    error.flaw.to_string()
+}
+
+#[test]
+fn a_bad_coupling_is_refused_with_the_path() {
+    assert_eq!(refusal(|model| model.link("in", "on@relay")), "`relay` has no input port `on` (it has in)");
+    assert_eq!(refusal(|model| model.link("in@relay", "in@relay")), "`relay` has no output port `in` (it has out)");
+    assert_eq!(refusal(|model| model.link("out@relay", "in")), "the model has no output port `in`");
+    assert_eq!(refusal(|model| model.link("in", "in@delay")), "there is no component `delay` (it has relay)");
+    let by_name = |model: &mut Coupled| {
+        model.output::<f64>("result");
+        model.link("out@relay", "result");
+    };
+    assert_eq!(refusal(by_name), "the port `result` carries f64, not u64");
+    let by_handle = |model: &mut Coupled| {
+        let (source, other) = (model.input::<f64>("real"), model.add("other", Relay::default()));
+        model.connect(source, other.input(In::new("in")));
+    };
+    assert_eq!(refusal(by_handle), "the port `in@other` carries u64, not f64");
+    let foreign = Coupled::new().add("relay", Relay::default());
+    assert_eq!(refusal(|model| model.connect(foreign.output(OUT), foreign.input(IN))), Flaw::ForeignHandle.to_string());
+}
+
+#[test]
+fn a_duplicate_name_is_refused_with_the_path() {
+    assert_eq!(refusal(|model| _ = model.add("relay", Coupled::new())), "there are two components named `relay`");
+    assert_eq!(refusal(|model| _ = model.input::<f64>("in")), "the port `in` is declared twice");
+    let twice = Component::with_ports(Arc::new(Ports::new()), Relay::default);
+    assert_eq!(
+        refusal(|model| _ = model.add("twice", twice)),
+        "the component `twice` has ports of its own and is given others"
+    );
+}
+
+#[test]
+fn bad_events_and_watches_are_refused() {
+    let builder = || {
+        let mut top = Coupled::new();
+        top.input::<u64>("in");
+        top.add("relay", Relay::default());
+        Network::builder(top)
+    };
+    let mut builders = [(); 4].map(|()| builder());
+    builders[0].event(secs(1), "on", 1_u64);
+    builders[1].event(secs(1), "in", 1_u8);
+    builders[2].watch(&["delay"], "out");
+    builders[3].watch(&["relay"], "in");
+    let expected = [
+        "in `top`: the model has no input port `on` (it has in)",
+        "in `top`: the port `in` carries u64, not u8",
+        "in `top`: there is no component `delay` (it has relay)",
+        "in `top.relay`: the model has no output port `in` (it has out)",
+    ];
+    assert_eq!(builders.map(|builder| builder.build().err().unwrap().to_string()), expected);
+}
+
+/// A model whose input `in` and output `out` are each coupled `times` to those of `inner`.
+fn wrapped(inner: impl Into<Component>, times: usize) -> Coupled {
+    let mut model = Coupled::new();
+    let (input, inner, output) = (model.input("in"), model.add("inner", inner), model.output("out"));
+    for _ in 0..times {
+        model.connect(input, inner.input(IN));
+        model.connect(inner.output(OUT), output);
+    }
+    model
+}
+
+#[test]
+fn a_loop_of_couplings_alone_is_refused() {
+    let mut wire = Coupled::new();
+    let (input, output) = (wire.input::<u64>("in"), wire.output("out"));
+    wire.connect(input, output);
+    let mut top = wrapped(wire, 1);
+    top.link("out@inner", "in@inner");
+    let error = Network::new(top).err().unwrap();
+    assert_eq!((error.path.as_str(), error.flaw), ("top.inner", Flaw::CouplingLoop { port: "in".to_owned() }));
+}
+
+#[test]
+fn couplings_that_double_at_every_level_are_refused_at_once() {
+    let top = (0..100).fold(wrapped(Relay::default(), 2), |inner, _| wrapped(inner, 2));
+    assert!(matches!(Network::new(top).err().unwrap().flaw, Flaw::TooLarge { what: "direct couplings", .. }));
+}
+
+/// Every level has a relay, which `top`'s input reaches from above and whose output climbs back to `top`.
+fn tower(levels: u64) -> Network {
+    let top = (1..levels).fold(wrapped(Relay::default(), 1), |inner, _| {
+        let mut level = wrapped(inner, 1);
+        level.add("relay", Relay::default());
+        level.link("in", "in@relay");
+        level.link("out@relay", "out");
+        level
+    });
+    let mut builder = Network::builder(top);
+    builder.event(secs(1), "in", 5_u64);
+    builder.build().unwrap()
+}
+
+/// A quadratic step would make this take 10¹⁰ operations.
+#[test]
+fn a_model_nested_100_000_deep_is_built_run_and_dropped() {
+    let network = tower(100_000);
+    assert_eq!(Run::sequential(&network).go().records.len(), 100_000);
+    drop((0..100_000).fold(Coupled::new(), |inner, _| wrapped(inner, 0)));
+}
+
+#[test]
+fn the_hierarchical_simulator_runs_a_model_nested_10_000_deep() {
+    let top = (0..10_000).fold(wrapped(Relay::default(), 1), |inner, _| wrapped(inner, 1));
+    let mut builder = Network::builder(top);
+    builder.event(secs(1), "in", 5_u64);
+    let (network, mut records) = (builder.build().unwrap(), Vec::new());
+    let report = Simulation::new(&Hierarchical::new(&network, 1)).run_into(&mut records).unwrap();
+    assert_eq!((records.len(), report.digest), (1, Run::sequential(&network).go().report().digest));
+}
+
+#[test]
+fn a_model_with_nothing_to_do_runs_in_every_way() {
+    let network = Network::new(wrapped(Coupled::new(), 0)).unwrap();
+    let sequential = Run::sequential(&network);
+    for run in sequential.in_every_way(0) {
+        assert_eq!(run.go().report().digest, sequential.go().report().digest, "{:?}", run.way);
+    }
+}
+
+#[test]
+fn places_are_the_ids_of_cdpp() {
+    let mut top = Coupled::new();
+    top.add("first", Relay::default());
+    top.add("grid", Coupled::space(4, |cell| format!("({},{})", cell / 2, cell % 2)));
+    top.add("room", wrapped(Relay::default(), 1));
+    let network = Network::new(top).unwrap();
+    let places: Vec<_> = network.components().map(|component| (component.name(), component.place().get())).collect();
+    assert_eq!(places, [("top", 9), ("first", 1), ("grid", 2), ("room", 8), ("inner", 7)]);
+    assert_eq!(network.path_of(network.find(&["grid"]).unwrap().place().cell(2)), "top.grid(1,0)");
+    assert_eq!(network.name_of(network.find(&["room", "inner"]).unwrap().place()), "inner");
+}
+
+#[test]
+fn the_graph_has_the_direct_couplings() {
+    let mut top = Coupled::new();
+    top.add("script", Script::new(&[]));
+    top.add("room", wrapped(Relay::default(), 1));
+    for from in ["out@script", "out@script", "out@room"] {
+        top.link(from, "in@room");
+    }
+    let edges: Vec<_> = Network::new(top).unwrap().edges().map(|(from, to)| (from.get(), to.get())).collect();
+    assert_eq!(edges, [(0, 1), (0, 1), (1, 1)]);
+}
+
+#[test]
+fn the_default_partition_balances_weight_and_keeps_small_models_whole() {
+    let mut top = Coupled::new();
+    top.add("heavy", Component::new(Relay::default).weight(9));
+    for number in 0..6 {
+        let mut trio = Coupled::new();
+        ["a", "b", "c"].into_iter().for_each(|name| _ = trio.add(name, Relay::default()));
+        top.add(&format!("trio{number}"), trio);
+    }
+    let partition = Network::new(top).unwrap().default_partition(3);
+    let owners: Vec<_> = (0..19).map(|atomic| partition.owner(ObjectId::new(atomic)).get()).collect();
+    assert_eq!(owners, [&[0][..], &[1; 9], &[2; 9]].concat());
+}
+
+#[test]
+fn a_block_is_small_builds_only_its_own_models_and_derives_its_lookahead() {
+    let (mut top, built) = (Coupled::new(), Arc::new(AtomicU32::new(0)));
+    let mut previous = None;
+    for number in 0..4000 {
+        let built = built.clone();
+        let relay = Component::new(move || {
+            built.fetch_add(1, Ordering::Relaxed);
+            Relay::default()
+        });
+        let relay = top.add(&number.to_string(), relay.reaction(secs(number)));
+        previous.replace(relay).inspect(|previous| top.connect(previous.output(OUT), relay.input(IN)));
+    }
+    let network = Network::new(top).unwrap();
+    let flat = Flat::new(&network, 2);
+    assert_eq!(built.load(Ordering::Relaxed), 0);
+    flat.build(ObjectId::new(0));
+    let size = built.load(Ordering::Relaxed);
+    assert!((1..=256).contains(&size));
+    assert_eq!([0, 1].map(|block| flat.lookahead(ObjectId::new(block)).reaction()), [Time::NEVER, secs(size.into())]);
+}
