@@ -44,7 +44,9 @@ mod time;
 pub use atomic_types::{AtomicTypes, Parameters};
 pub use data::{Palette, PartitionFile};
 pub use load::{Contents, Loader, Model};
-pub use log::{CellLine, Kinds, KindsError, Log, LogOptions, LogReader, OutputError, check_outputs, write_listing};
+pub use log::{
+    CellLine, Kinds, KindsError, Log, LogOptions, LogReader, OutputError, OutputFile, check_outputs, write_listing,
+};
 pub use number::{NumberFormat, NumberFormatError};
 pub use problem::{Problem, Problems};
 pub use time::{Clock, ClockError};

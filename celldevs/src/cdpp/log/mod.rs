@@ -5,6 +5,7 @@ mod guard;
 mod kinds;
 mod lines;
 mod listing;
+mod output_file;
 mod reader;
 mod stream;
 
@@ -18,6 +19,7 @@ pub use guard::{OutputError, check_outputs};
 pub use kinds::{Kinds, KindsError};
 use lines::{Lines, payload};
 pub use listing::write_listing;
+pub use output_file::OutputFile;
 pub use reader::{CellLine, LogReader};
 use stream::{Marks, Stream};
 

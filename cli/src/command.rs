@@ -1,0 +1,102 @@
+//! The subcommands.
+
+use std::{env, ffi::OsStr, path::PathBuf, process::ExitCode};
+
+use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
+use clap_complete::Shell;
+
+use crate::{
+    catalogue::Catalogue,
+    cluster::Cluster,
+    examples,
+    failure::Failure,
+    run,
+    session::{self, Session},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  warpdevs run heat --workers 2       run a built-in example under Time Warp
+  warpdevs run model.ma -t 0:1:0:0    run a CD++ model for one simulated minute
+  warpdevs compare phold              set the protocols side by side
+  warpdevs examples                   list the built-in models";
+
+/// Parallel discrete-event, DEVS and Cell-DEVS simulation: one model, any protocol, the same result
+#[derive(Parser)]
+#[command(name = "warpdevs", version, after_help = EXAMPLES, arg_required_else_help = true)]
+enum Command {
+    /// Run a model
+    Run(Box<run::Args>),
+    /// List the built-in models, or write an example's files
+    Examples(examples::Args),
+    /// Print a script that completes this command in a shell
+    #[command(
+        after_help = "Example:\n  warpdevs completions bash > ~/.local/share/bash-completion/completions/warpdevs"
+    )]
+    Completions { shell: Shell },
+}
+
+impl Command {
+    fn asks_for_mpi(&self) -> bool {
+        match self {
+            Self::Run(args) => args.machine.asks_for_mpi(),
+            _ => false,
+        }
+    }
+
+    fn execute(self, session: &Session) -> Result<(), Failure> {
+        match self {
+            Self::Run(args) => run::execute(&args, session),
+            Self::Examples(args) => examples::execute(&args, session),
+            Self::Completions { shell } => session.print(completions(shell).trim_end()),
+        }
+    }
+}
+
+pub(crate) fn main(catalogue: Catalogue) -> ExitCode {
+    let command = grammar().try_get_matches().and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
+    let session = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
+        Ok(cluster) => Session { catalogue, cluster },
+        Err(failure) => {
+            session::say(failure.text());
+            return failure.status().into();
+        }
+    };
+    match command.map(|command| command.execute(&session)) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(failure)) => {
+            session.say(failure.text());
+            failure.status().into()
+        }
+        Err(usage_or_help) => {
+            if session.cluster.is_leader() {
+                let _ = usage_or_help.print();
+            }
+            if usage_or_help.use_stderr() { 2.into() } else { ExitCode::SUCCESS }
+        }
+    }
+}
+
+fn grammar() -> clap::Command {
+    Command::command().mut_subcommands(|subcommand| subcommand.mut_args(let_the_leftmost_count))
+}
+
+/// For the program by its own name, which is not `warpdevs` if another crate has built it.
+fn completions(shell: Shell) -> String {
+    let (program, mut script) = (PathBuf::from(env::args_os().next().unwrap_or_default()), Vec::new());
+    let name = program.file_name().map_or("warpdevs".into(), OsStr::to_string_lossy);
+    clap_complete::generate(shell, &mut grammar(), name, &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
+
+/// CD++'s flags may be repeated, and its users' scripts rely on which one counts.
+fn let_the_leftmost_count(flag: Arg) -> Arg {
+    let id = flag.get_id().clone();
+    match flag.get_action() {
+        _ if flag.get_short().is_none() => flag,
+        // A field that holds one value takes the first of those appended.
+        ArgAction::Set => flag.action(ArgAction::Append),
+        ArgAction::SetTrue => flag.overrides_with(id),
+        _ => flag,
+    }
+}

@@ -1,0 +1,96 @@
+//! `warpdevs run`.
+
+mod args;
+mod files;
+mod interrupt;
+mod stats;
+mod summary;
+
+use std::path::{Path, PathBuf};
+
+use warpdevs_celldevs::cdpp::{Clock, check_outputs};
+use warpdevs_kernel::{Checkpoint, Report, StopReason, Time};
+
+pub(crate) use self::args::Args;
+use self::{stats::Stats, summary::Summary};
+use crate::{
+    failure::Failure,
+    model::Loaded,
+    plan::Plan,
+    results::{Progress, Results},
+    session::Session,
+};
+
+/// Everything that can be refused is refused before the first file is touched.
+pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
+    let cluster = &session.cluster;
+    let (protocol, workers) = cluster.agree(args.choose(session))?;
+    let transport = cluster.agree(args.machine.transport(cluster, workers))?;
+    let (lps, log) = (transport.lps(), args.files.log_options());
+    let partition_file = cluster.agree(args.placement.file())?;
+    let model = cluster.agree(args.model.load(session, lps, partition_file.as_ref(), |builder| log.listen(builder)))?;
+    cluster.check_same(&model.identity)?;
+    args.files.note_idle_flags(session, &model);
+
+    let mut plan = Plan::new(&args.plan, &model, protocol, &*transport);
+    plan.check()?;
+    let saved = cluster.agree(args.resume.as_deref().map(|path| read_checkpoint(path, &model, &plan)).transpose())?;
+    plan.resume = saved.as_ref();
+    plan.checkpoint = args.checkpoint.as_deref().map(|path| (path, args.checkpoint_every.unwrap_or(Time::NEVER)));
+    plan.partition = cluster.agree(args.placement.partition(session, partition_file.as_ref(), &model, lps))?;
+
+    let interrupt = cluster.agree(interrupt::on_signals())?;
+    plan.interrupt = Some(&interrupt);
+    let results = if cluster.is_leader() { open_results(args, &model, &plan) } else { Ok(Results::default()) };
+    let mut results = cluster.agree(results)?;
+    let outcome = plan.run(&mut results);
+    results.warnings.lines().iter().for_each(|line| session.warn(line));
+    cluster.agree(conclude(args, session, &model, &plan, &outcome?))
+}
+
+fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoint, Failure> {
+    let saved = Checkpoint::read(path)?;
+    saved.verify(&model.identity, plan.seed, plan.until)?;
+    Ok(saved)
+}
+
+fn open_results<'a>(args: &Args, model: &'a Loaded, plan: &Plan) -> Result<Results<'a>, Failure> {
+    let mut outputs = args.files.paths(model);
+    outputs.extend(args.stats_file().map(Path::to_owned));
+    // Of all outputs, only the next checkpoint may replace the one that the run goes on from.
+    if args.resume.is_some() {
+        check_outputs(&outputs, args.resume.as_slice())?;
+    }
+    outputs.extend(args.checkpoint.clone());
+    let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&args.placement.partition_file).cloned().collect();
+    check_outputs(&outputs, &inputs)?;
+
+    let progress = Progress::on_terminal(plan.resume.map_or(Time::ZERO, Checkpoint::time), plan.until);
+    Ok(Results { files: args.files.open(model, plan)?, progress, ..Results::default() })
+}
+
+fn conclude(args: &Args, session: &Session, model: &Loaded, plan: &Plan, report: &Report) -> Result<(), Failure> {
+    let transport = args.machine.name(&session.cluster);
+    let prediction = args.machine.is_simulated().then_some(report.transport_time);
+    let summary = Summary { model, plan, transport, prediction, report };
+    if args.stats.is_some() && session.cluster.is_leader() {
+        let stats = Stats::of(&summary);
+        args.stats_file().map_or_else(|| session.print(stats.to_json()), |path| stats.write(path))?;
+    }
+    // Lines that a program reads are not mixed with the summary.
+    if args.files.use_stdout() || (args.stats.is_some() && args.stats_file().is_none()) {
+        session.say(summary);
+    } else {
+        session.print(summary)?;
+    }
+    if args.files.shows_last_time {
+        session.say(Clock(report.time));
+    }
+    match (report.stop_reason, &args.checkpoint) {
+        (StopReason::Interrupted, Some(path)) => {
+            Err(Failure::new(format!("interrupted at {}; go on with --resume {}", report.time, path.display())))
+        }
+        (StopReason::Interrupted, None) => Err(Failure::new(format!("interrupted at {}", report.time))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,54 @@
+//! What every subcommand works with.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use warpdevs_celldevs::cdpp::Problems;
+
+use crate::{catalogue::Catalogue, cluster::Cluster, failure::Failure, problems};
+
+/// One start of the program. In a cluster every process has one, and only the leader's prints.
+pub(crate) struct Session {
+    pub(crate) catalogue: Catalogue,
+    pub(crate) cluster: Cluster,
+}
+
+impl Session {
+    /// Writes a result, and a line end, to standard output.
+    pub(crate) fn print(&self, text: impl Display) -> Result<(), Failure> {
+        if !self.cluster.is_leader() {
+            return Ok(());
+        }
+        let written = io::stdout().write_all(format!("{text}\n").as_bytes());
+        written.map_err(|cause| Failure::unwritable("standard output", cause))
+    }
+
+    /// Writes a message, and a line end, to standard error.
+    pub(crate) fn say(&self, text: impl Display) {
+        if self.cluster.is_leader() {
+            say(text);
+        }
+    }
+
+    pub(crate) fn note(&self, text: impl Display) {
+        self.say(format_args!("note: {text}"));
+    }
+
+    /// Shows the warnings about a file that was read.
+    pub(crate) fn report(&self, warnings: &Problems) {
+        if warnings.iter().next().is_some() {
+            self.say(problems::render(warnings));
+        }
+    }
+
+    pub(crate) fn warn(&self, text: impl Display) {
+        self.say(format_args!("warning: {text}"));
+    }
+}
+
+/// Like `eprintln!`, but in one write, and a closed standard error is no reason to panic.
+pub(crate) fn say(text: impl Display) {
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
