@@ -7,8 +7,9 @@ use clap_complete::Shell;
 
 use crate::{
     catalogue::Catalogue,
+    check,
     cluster::Cluster,
-    examples,
+    draw, examples,
     failure::Failure,
     run,
     session::{self, Session},
@@ -27,6 +28,10 @@ Examples:
 enum Command {
     /// Run a model
     Run(Box<run::Args>),
+    /// Load a model, report all its problems and describe it, without a run
+    Check(check::Args),
+    /// Draw a cell space from a run or a log: GIF, PNG, terminal colours, text or CSV
+    Draw(Box<draw::Args>),
     /// List the built-in models, or write an example's files
     Examples(examples::Args),
     /// Print a script that completes this command in a shell
@@ -47,6 +52,8 @@ impl Command {
     fn execute(self, session: &Session) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::execute(&args, session),
+            Self::Check(args) => check::execute(&args, session),
+            Self::Draw(args) => draw::execute(&args, session),
             Self::Examples(args) => examples::execute(&args, session),
             Self::Completions { shell } => session.print(completions(shell).trim_end()),
         }

@@ -22,8 +22,10 @@
 
 mod app;
 mod catalogue;
+mod check;
 mod cluster;
 mod command;
+mod draw;
 mod examples;
 mod failure;
 mod machine;

@@ -84,6 +84,11 @@ pub(crate) enum Body {
 }
 
 impl ModelArgs {
+    /// What the command line names as the model, if anything.
+    pub(crate) fn named(&self) -> Option<&Path> {
+        self.model.as_deref().or(self.model_file.as_deref())
+    }
+
     /// A built-in's name comes before a file's, so that a command means the same in every folder.
     pub(crate) fn source<'a>(&'a self, session: &'a Session) -> Result<Source<'a>, Failure> {
         let Some(path) = &self.model else {

@@ -18,6 +18,9 @@ pub(crate) trait KernelModel {
 
     fn needs_time_order(&self) -> bool;
 
+    /// The least lookahead of any object.
+    fn least_send_delay(&self) -> Time;
+
     fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error>;
 }
 
@@ -68,6 +71,11 @@ impl<M: Model, P: Protocols> KernelModel for Paired<M, P> {
 
     fn needs_time_order(&self) -> bool {
         self.model.needs_time_order()
+    }
+
+    fn least_send_delay(&self) -> Time {
+        let delays = (0..self.objects()).map(|object| self.model.lookahead(ObjectId::new(object)).send_delay());
+        delays.min().unwrap_or(Time::NEVER)
     }
 
     fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error> {

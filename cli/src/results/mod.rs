@@ -10,11 +10,13 @@ use warpdevs_devs::Record;
 use warpdevs_kernel::{Output, Sink, Time, VirtualTime};
 
 pub(crate) use self::{progress::Progress, warnings::Warnings};
+use crate::draw::Picture;
 
 /// The sink of every run. The default drops everything, as all processes of a cluster but the leader do.
 #[derive(Default)]
 pub(crate) struct Results<'a> {
     pub(crate) files: Files<'a>,
+    pub(crate) picture: Option<Picture<'a>>,
     pub(crate) progress: Option<Progress>,
     pub(crate) warnings: Warnings,
 }
@@ -33,6 +35,9 @@ impl Sink<Record> for Results<'_> {
     fn write(&mut self, records: &mut Vec<Output<Record>>) -> io::Result<()> {
         if let Files::Log(log) = &mut self.files {
             log.record(records)?;
+        }
+        if let Some(picture) = &mut self.picture {
+            picture.record(records)?;
         }
         Ok(())
     }

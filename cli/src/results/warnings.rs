@@ -24,7 +24,7 @@ struct Repeated {
 
 impl Warnings {
     /// Takes `who: what`. Thousands of cells that say the same count as one warning.
-    pub(super) fn add(&mut self, time: Time, text: &str) {
+    pub(crate) fn add(&mut self, time: Time, text: &str) {
         let (what, order) = (text.split_once(": ").map_or(text, |(_who, what)| what), self.kinds.len());
         match self.kinds.get_mut(what) {
             Some(repeated) => repeated.count += 1,

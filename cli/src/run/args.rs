@@ -40,6 +40,9 @@ pub(crate) struct Args {
     /// Write the run's figures as JSON; `-` is standard output
     #[arg(long, value_name = "FILE")]
     pub(super) stats: Option<PathBuf>,
+    /// Film the model's first cell space: a .gif, or a .png of its last state
+    #[arg(long, value_name = "FILE", conflicts_with = "resume")]
+    pub(super) picture: Option<PathBuf>,
     #[command(flatten)]
     pub(super) model: ModelArgs,
     #[command(flatten)]

@@ -9,11 +9,13 @@ mod summary;
 use std::path::{Path, PathBuf};
 
 use warpdevs_celldevs::cdpp::{Clock, check_outputs};
+use warpdevs_devs::{NetworkBuilder, Topic};
 use warpdevs_kernel::{Checkpoint, Report, StopReason, Time};
 
 pub(crate) use self::args::Args;
 use self::{stats::Stats, summary::Summary};
 use crate::{
+    draw::Picture,
     failure::Failure,
     model::Loaded,
     plan::Plan,
@@ -28,7 +30,13 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     let transport = cluster.agree(args.machine.transport(cluster, workers))?;
     let (lps, log) = (transport.lps(), args.files.log_options());
     let partition_file = cluster.agree(args.placement.file())?;
-    let model = cluster.agree(args.model.load(session, lps, partition_file.as_ref(), |builder| log.listen(builder)))?;
+    let listen = |builder: &mut NetworkBuilder| {
+        log.listen(builder);
+        if args.picture.is_some() {
+            builder.listen(Topic::Observations);
+        }
+    };
+    let model = cluster.agree(args.model.load(session, lps, partition_file.as_ref(), listen))?;
     cluster.check_same(&model.identity)?;
     args.files.note_idle_flags(session, &model);
 
@@ -41,11 +49,13 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
 
     let interrupt = cluster.agree(interrupt::on_signals())?;
     plan.interrupt = Some(&interrupt);
-    let results = if cluster.is_leader() { open_results(args, &model, &plan) } else { Ok(Results::default()) };
+    let results = if cluster.is_leader() { open_results(args, session, &model, &plan) } else { Ok(Results::default()) };
     let mut results = cluster.agree(results)?;
     let outcome = plan.run(&mut results);
     results.warnings.lines().iter().for_each(|line| session.warn(line));
-    cluster.agree(conclude(args, session, &model, &plan, &outcome?))
+    // Also after a fault, since the picture shows what led to it.
+    let drawn = results.picture.take().map_or(Ok(()), Picture::save);
+    cluster.agree(conclude(args, session, &model, &plan, &outcome?).and(drawn))
 }
 
 fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoint, Failure> {
@@ -54,8 +64,10 @@ fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoin
     Ok(saved)
 }
 
-fn open_results<'a>(args: &Args, model: &'a Loaded, plan: &Plan) -> Result<Results<'a>, Failure> {
+fn open_results<'a>(args: &'a Args, session: &Session, model: &'a Loaded, plan: &Plan) -> Result<Results<'a>, Failure> {
+    let picture = args.picture.as_deref().map(|path| Picture::new(path, model, session)).transpose()?;
     let mut outputs = args.files.paths(model);
+    outputs.extend(args.picture.clone());
     outputs.extend(args.stats_file().map(Path::to_owned));
     // Of all outputs, only the next checkpoint may replace the one that the run goes on from.
     if args.resume.is_some() {
@@ -66,7 +78,7 @@ fn open_results<'a>(args: &Args, model: &'a Loaded, plan: &Plan) -> Result<Resul
     check_outputs(&outputs, &inputs)?;
 
     let progress = Progress::on_terminal(plan.resume.map_or(Time::ZERO, Checkpoint::time), plan.until);
-    Ok(Results { files: args.files.open(model, plan)?, progress, ..Results::default() })
+    Ok(Results { files: args.files.open(model, plan)?, picture, progress, ..Results::default() })
 }
 
 fn conclude(args: &Args, session: &Session, model: &Loaded, plan: &Plan, report: &Report) -> Result<(), Failure> {

@@ -1,5 +1,7 @@
 //! Looking up components, ports and names.
 
+use warpdevs_kernel::Time;
+
 use super::{AtomicId, ComponentId, Leaf, Network, Place, PortId, Role, Shape, Tree};
 use crate::coupled::Cells;
 use crate::port::Direction;
@@ -141,6 +143,11 @@ impl<'a> ComponentRef<'a> {
     /// What it weighs when the load is balanced; 0 for a coupled model.
     pub fn weight(self) -> u32 {
         self.leaf().map_or(0, |leaf| leaf.recipe.weight)
+    }
+
+    /// The [least time](crate::Component::reaction) from an input to an output that it causes; 0 for a coupled model.
+    pub fn reaction(self) -> Time {
+        self.leaf().map_or(Time::ZERO, |leaf| leaf.recipe.reaction)
     }
 
     fn leaf(self) -> Option<&'a Leaf> {
