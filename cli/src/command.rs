@@ -5,15 +5,7 @@ use std::{env, ffi::OsStr, path::PathBuf, process::ExitCode};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
-use crate::{
-    catalogue::Catalogue,
-    check,
-    cluster::Cluster,
-    draw, examples,
-    failure::Failure,
-    run,
-    session::{self, Session},
-};
+use crate::{catalogue::Catalogue, check, cluster::Cluster, draw, examples, failure::Failure, run, session::Session};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,6 +41,11 @@ impl Command {
         }
     }
 
+    /// Whether all the ranks of a cluster take part.
+    fn is_parallel(&self) -> bool {
+        matches!(self, Self::Run(_))
+    }
+
     fn execute(self, session: &Session) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::execute(&args, session),
@@ -62,24 +59,26 @@ impl Command {
 
 pub(crate) fn main(catalogue: Catalogue) -> ExitCode {
     let command = grammar().try_get_matches().and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
-    let session = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
+    let mut session = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
         Ok(cluster) => Session { catalogue, cluster },
-        Err(failure) => {
-            session::say(failure.text());
-            return failure.status().into();
-        }
+        Err(failure) => return failure.status().into(),
     };
-    match command.map(|command| command.execute(&session)) {
-        Ok(Ok(())) => ExitCode::SUCCESS,
-        Ok(Err(failure)) => {
-            session.say(failure.text());
-            failure.status().into()
-        }
-        Err(usage_or_help) => {
+    let outcome = match (session.cluster.check_invocation(), command) {
+        (Err(failure), _) => Err(failure),
+        (Ok(()), Ok(command)) if command.is_parallel() || session.cluster.disband() => command.execute(&session),
+        (Ok(()), Ok(_)) => Ok(()),
+        (Ok(()), Err(usage_or_help)) => {
             if session.cluster.is_leader() {
                 let _ = usage_or_help.print();
             }
-            if usage_or_help.use_stderr() { 2.into() } else { ExitCode::SUCCESS }
+            return if usage_or_help.use_stderr() { 2.into() } else { ExitCode::SUCCESS };
+        }
+    };
+    match session.cluster.leave(outcome) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            session.say(failure.text());
+            failure.status().into()
         }
     }
 }

@@ -31,6 +31,10 @@ impl Failure {
         Self::new(format!("cannot write {}: {cause}", path.as_ref().display()))
     }
 
+    pub(crate) fn noting(self, note: impl Display) -> Self {
+        Self { text: format!("{}\nnote: {note}", self.text), ..self }
+    }
+
     pub(crate) fn status(&self) -> u8 {
         self.status
     }

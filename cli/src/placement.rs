@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use warpdevs_celldevs::cdpp::PartitionFile;
-use warpdevs_kernel::{ObjectId, Partition};
+use warpdevs_kernel::{Digest, Key, ObjectId, Partition};
 
 use crate::{
     failure::Failure,
@@ -42,4 +42,13 @@ impl PlacementArgs {
         session.report(&notes);
         Ok(Some(partition))
     }
+}
+
+/// Tells partitions apart, where each rank of a cluster has made its own.
+pub(crate) fn fingerprint(partition: &Partition) -> Digest {
+    let mut digest = Digest::default();
+    for object in 0..partition.objects() {
+        digest.add(Key::new(object.into(), 0), &partition.owner(ObjectId::new(object)));
+    }
+    digest
 }

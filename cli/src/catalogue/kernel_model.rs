@@ -95,6 +95,7 @@ struct AsText<'a, 'r, M> {
 
 impl<M: Model> Sink<M::Output> for AsText<'_, '_, M> {
     fn write(&mut self, outputs: &mut Vec<Output<M::Output>>) -> io::Result<()> {
+        self.results.check()?;
         if let Files::Text(file) = &mut self.results.files {
             for Output { time, object, value, .. } in outputs {
                 file.write(time.time(), &self.model.name(*object), &serde_json::to_string(value)?)?;

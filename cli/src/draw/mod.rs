@@ -59,9 +59,6 @@ struct Shoot<'a> {
 }
 
 pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
-    if !session.cluster.is_leader() {
-        return Ok(());
-    }
     let format = args.format()?;
     let named_log = args.model.named().filter(|name| is_log(name) && args.log.is_none());
     let log = args.log.as_deref().or(named_log);

@@ -3,7 +3,10 @@
 mod progress;
 mod warnings;
 
-use std::io;
+use std::{
+    io,
+    time::{Duration, Instant},
+};
 
 use warpdevs_celldevs::cdpp::{Log, OutputFile};
 use warpdevs_devs::Record;
@@ -12,6 +15,9 @@ use warpdevs_kernel::{Output, Sink, Time, VirtualTime};
 pub(crate) use self::{progress::Progress, warnings::Warnings};
 use crate::draw::Picture;
 
+/// How long a committed line may stay in a buffer. A job that is killed, or loses a rank, has no time to flush.
+const FLUSH_PERIOD: Duration = Duration::from_millis(100);
+
 /// The sink of every run. The default drops everything, as all processes of a cluster but the leader do.
 #[derive(Default)]
 pub(crate) struct Results<'a> {
@@ -19,6 +25,9 @@ pub(crate) struct Results<'a> {
     pub(crate) picture: Option<Picture<'a>>,
     pub(crate) progress: Option<Progress>,
     pub(crate) warnings: Warnings,
+    pub(crate) flushed: Option<Instant>,
+    /// Of a flush that had no way to report it.
+    pub(crate) failure: Option<io::Error>,
 }
 
 #[derive(Default)]
@@ -31,8 +40,25 @@ pub(crate) enum Files<'a> {
     Text(OutputFile),
 }
 
+impl Results<'_> {
+    /// Fails if a flush has.
+    pub(crate) fn check(&mut self) -> io::Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.check()?;
+        match &mut self.files {
+            Files::None => Ok(()),
+            Files::Log(log) => log.finish(),
+            Files::Text(file) => file.finish(),
+        }
+    }
+}
+
 impl Sink<Record> for Results<'_> {
     fn write(&mut self, records: &mut Vec<Output<Record>>) -> io::Result<()> {
+        self.check()?;
         if let Files::Log(log) = &mut self.files {
             log.record(records)?;
         }
@@ -50,9 +76,13 @@ impl Sink<Record> for Results<'_> {
         if let Some(progress) = &mut self.progress {
             progress.show(time, events);
         }
+        if self.flushed.is_none_or(|flushed| flushed.elapsed() >= FLUSH_PERIOD) {
+            (self.flushed, self.failure) = (Some(Instant::now()), self.flush().err());
+        }
     }
 
     fn checkpoint(&mut self) -> io::Result<Vec<u8>> {
+        self.check()?;
         match &mut self.files {
             Files::None => Ok(Vec::new()),
             Files::Log(log) => log.checkpoint(),
@@ -62,10 +92,6 @@ impl Sink<Record> for Results<'_> {
 
     fn finish(&mut self) -> io::Result<()> {
         self.progress = None;
-        match &mut self.files {
-            Files::None => Ok(()),
-            Files::Log(log) => log.finish(),
-            Files::Text(file) => file.finish(),
-        }
+        self.flush()
     }
 }

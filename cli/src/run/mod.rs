@@ -18,6 +18,7 @@ use crate::{
     draw::Picture,
     failure::Failure,
     model::Loaded,
+    placement,
     plan::Plan,
     results::{Progress, Results},
     session::Session,
@@ -37,15 +38,18 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
         }
     };
     let model = cluster.agree(args.model.load(session, lps, partition_file.as_ref(), listen))?;
-    cluster.check_same(&model.identity)?;
+    cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
+    cluster.binding_advice(workers).into_iter().for_each(|advice| session.note(advice));
     args.files.note_idle_flags(session, &model);
 
     let mut plan = Plan::new(&args.plan, &model, protocol, &*transport);
     plan.check()?;
     let saved = cluster.agree(args.resume.as_deref().map(|path| read_checkpoint(path, &model, &plan)).transpose())?;
     plan.resume = saved.as_ref();
+    cluster.check_same("the checkpoint to resume", || plan.resume.map(Checkpoint::time))?;
     plan.checkpoint = args.checkpoint.as_deref().map(|path| (path, args.checkpoint_every.unwrap_or(Time::NEVER)));
     plan.partition = cluster.agree(args.placement.partition(session, partition_file.as_ref(), &model, lps))?;
+    cluster.check_same("the partition", || plan.partition.as_ref().map(placement::fingerprint))?;
 
     let interrupt = cluster.agree(interrupt::on_signals())?;
     plan.interrupt = Some(&interrupt);

@@ -4,3 +4,5 @@ mod check;
 mod draw;
 mod program;
 mod protocols;
+#[cfg(not(feature = "mpi"))]
+mod without_mpi;

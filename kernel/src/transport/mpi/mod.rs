@@ -27,12 +27,14 @@ pub struct Mpi<'a> {
     layout: Layout,
 }
 
-impl<'a> Mpi<'a> {
-    /// That many threads in each rank.
-    pub fn new(world: &'a World, threads: u32) -> Self {
-        Self { world, layout: Layout { ranks: world.ranks(), threads } }
+impl World {
+    /// The transport with that many LPs in each rank, a thread for each.
+    pub fn transport(&self, threads: u32) -> Mpi<'_> {
+        Mpi { world: self, layout: Layout { ranks: self.ranks(), threads } }
     }
+}
 
+impl Mpi<'_> {
     /// Refuses ranks that would number the LPs differently.
     fn check_layout(&self) -> Result<(), Error> {
         let threads = self.world.gather(&self.layout.threads)?;

@@ -1,8 +1,10 @@
 //! This process's membership of an MPI job.
 
 use std::{
+    cmp::Reverse,
     fmt,
     marker::PhantomData,
+    mem,
     sync::MutexGuard,
     thread::{self, ThreadId},
     time::Duration,
@@ -27,12 +29,12 @@ use crate::{
 /// A rank may leave at any point between runs, by [`World::leave`] or by dropping this. Whatever the others then
 /// do together fails, so none waits for ever. Dropping it in a panic aborts the whole job.
 ///
-/// ```
-/// use warpdevs_kernel::transport::{Mpi, Transport, World};
+/// ```no_run
+/// use warpdevs_kernel::transport::{Transport, World};
 ///
 /// let world = World::join()?;
 /// assert_eq!(world.gather(&world.rank())?.len(), world.ranks() as usize);
-/// let transport = Mpi::new(&world, 2); // for `Simulation::transport`
+/// let transport = world.transport(2); // for `Simulation::transport`
 /// assert_eq!(transport.lps(), 2 * world.ranks());
 /// # Ok::<(), warpdevs_kernel::Error>(())
 /// ```
@@ -41,8 +43,7 @@ pub struct World {
     universe: Universe,
     rank: u32,
     ranks: u32,
-    /// The ranks on this machine, this one included.
-    neighbours: u32,
+    machines: Vec<String>,
     thread: ThreadId,
     has_left: bool,
     /// MPI is finalized by the thread that initialized it, so this is `Sync` but not `Send`.
@@ -53,8 +54,11 @@ pub struct World {
 #[derive(Clone, Serialize, Deserialize)]
 enum Word {
     Value(Vec<u8>),
-    /// It has left, perhaps with an encoded farewell.
-    Gone(Option<Vec<u8>>),
+    /// It left so many meetings ago.
+    Gone {
+        missed: u64,
+        farewell: Option<Vec<u8>>,
+    },
 }
 
 impl World {
@@ -71,9 +75,8 @@ impl World {
         let (rank, ranks) = (universe.world().rank() as u32, universe.world().size() as u32);
         let thread = thread::current().id();
         let mut world =
-            Self { universe, rank, ranks, neighbours: ranks, thread, has_left: false, _pinned: PhantomData };
-        let machines = world.gather(&mpi::environment::processor_name().ok())?;
-        world.neighbours = machines.iter().filter(|&machine| *machine == machines[rank as usize]).count() as u32;
+            Self { universe, rank, ranks, machines: Vec::new(), thread, has_left: false, _pinned: PhantomData };
+        world.machines = world.gather(&mpi::environment::processor_name().unwrap_or_default())?;
         Ok(world)
     }
 
@@ -85,6 +88,11 @@ impl World {
     /// The number of processes.
     pub fn ranks(&self) -> u32 {
         self.ranks
+    }
+
+    /// The name of the machine that a rank runs on; empty if there is no such rank.
+    pub fn machine(&self, rank: u32) -> &str {
+        self.machines.get(rank as usize).map_or("", String::as_str)
     }
 
     /// Waits until every rank has given a value, and returns them all, by rank.
@@ -100,7 +108,7 @@ impl World {
             Word::Value(bytes) => {
                 codec::decode(&bytes).map_err(|cause| format!("a value from rank {rank} does not decode: {cause}"))
             }
-            Word::Gone(_) => Err(format!("rank {rank} has left the job")),
+            Word::Gone { .. } => Err(format!("rank {rank} has left the job")),
         });
         values.collect::<Result<_, _>>().map_err(Error::Transport)
     }
@@ -108,25 +116,31 @@ impl World {
     /// Waits until every rank has left, and returns the ranks that gave a farewell, with it: those first that left
     /// first. So where a failure on one rank has made the others fail, the cause comes before its effects.
     pub fn leave<T: Data>(&mut self, farewell: Option<&T>) -> Vec<(u32, T)> {
-        let word = Word::Gone(farewell.and_then(|farewell| encode(farewell).ok()));
-        let mut farewells = Vec::new();
-        let mut is_gone = vec![self.has_left; self.ranks as usize];
-        while is_gone.contains(&false) {
-            for ((rank, word), is_gone) in (0..).zip(self.meet(&word)).zip(&mut is_gone) {
-                if let (Word::Gone(bytes), false) = (word, *is_gone) {
-                    *is_gone = true;
-                    farewells.extend(bytes.and_then(|bytes| codec::decode(&bytes).ok()).map(|said| (rank, said)));
-                }
-            }
+        if mem::replace(&mut self.has_left, true) {
+            return Vec::new();
         }
-        self.has_left = true;
-        farewells
+        let farewell = farewell.and_then(|farewell| encode(farewell).ok());
+        let mut missed = 0;
+        let mut departures = loop {
+            let words = (0..).zip(self.meet(&Word::Gone { missed, farewell: farewell.clone() }));
+            let departures = words.map(|(rank, word)| match word {
+                Word::Gone { missed, farewell } => Some((Reverse(missed), rank, farewell)),
+                Word::Value(_) => None,
+            });
+            match departures.collect::<Option<Vec<_>>>() {
+                Some(all) => break all,
+                None => missed += 1,
+            }
+        };
+        departures.sort();
+        departures.into_iter().filter_map(|(_, rank, farewell)| Some((rank, codec::decode(&farewell?).ok()?))).collect()
     }
 
     /// Whether each rank of this machine can give that many threads a core each. A rank that is bound to its own
     /// cores cannot tell, and says no.
     pub(super) fn has_cores_for(&self, threads: u32) -> bool {
-        host::cores() >= threads.saturating_mul(self.neighbours)
+        let neighbours = self.machines.iter().filter(|machine| *machine == self.machine(self.rank)).count();
+        host::cores() as usize >= threads as usize * neighbours
     }
 
     /// The one collective operation. Since there is no other, ranks that are at different points still meet.
@@ -143,7 +157,8 @@ impl World {
         let mut parts = PartitionMut::new(&mut bytes[..], &lengths[..], &starts[..]);
         request::scope(|scope| complete(all.immediate_all_gather_varcount_into(scope, mine, &mut parts)));
         let part = |(&start, &length): (&Count, &Count)| &bytes[start as usize..][..length as usize];
-        starts.iter().zip(&lengths).map(|at| codec::decode(part(at)).unwrap_or(Word::Gone(None))).collect()
+        let read = |at| codec::decode(part(at)).unwrap_or(Word::Gone { missed: 0, farewell: None });
+        starts.iter().zip(&lengths).map(read).collect()
     }
 }
 
