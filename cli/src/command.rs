@@ -5,7 +5,9 @@ use std::{env, ffi::OsStr, path::PathBuf, process::ExitCode};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
-use crate::{catalogue::Catalogue, check, cluster::Cluster, draw, examples, failure::Failure, run, session::Session};
+use crate::{
+    catalogue::Catalogue, check, cluster::Cluster, compare, draw, examples, failure::Failure, run, session::Session,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,6 +22,8 @@ Examples:
 enum Command {
     /// Run a model
     Run(Box<run::Args>),
+    /// Run a model under each protocol and number of workers, and set the runs side by side
+    Compare(Box<compare::Args>),
     /// Load a model, report all its problems and describe it, without a run
     Check(check::Args),
     /// Draw a cell space from a run or a log: GIF, PNG, terminal colours, text or CSV
@@ -37,18 +41,20 @@ impl Command {
     fn asks_for_mpi(&self) -> bool {
         match self {
             Self::Run(args) => args.machine.asks_for_mpi(),
+            Self::Compare(args) => args.machine.asks_for_mpi(),
             _ => false,
         }
     }
 
     /// Whether all the ranks of a cluster take part.
     fn is_parallel(&self) -> bool {
-        matches!(self, Self::Run(_))
+        matches!(self, Self::Run(_) | Self::Compare(_))
     }
 
     fn execute(self, session: &Session) -> Result<(), Failure> {
         match self {
             Self::Run(args) => run::execute(&args, session),
+            Self::Compare(args) => compare::execute(&args, session),
             Self::Check(args) => check::execute(&args, session),
             Self::Draw(args) => draw::execute(&args, session),
             Self::Examples(args) => examples::execute(&args, session),
@@ -60,7 +66,7 @@ impl Command {
 pub(crate) fn main(catalogue: Catalogue) -> ExitCode {
     let command = grammar().try_get_matches().and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
     let mut session = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
-        Ok(cluster) => Session { catalogue, cluster },
+        Ok(cluster) => Session::new(catalogue, cluster),
         Err(failure) => return failure.status().into(),
     };
     let outcome = match (session.cluster.check_invocation(), command) {

@@ -35,6 +35,11 @@ impl Failure {
         Self { text: format!("{}\nnote: {note}", self.text), ..self }
     }
 
+    /// The text without the word that marks it as an error.
+    pub(crate) fn cause(&self) -> &str {
+        self.text.strip_prefix("error: ").unwrap_or(&self.text)
+    }
+
     pub(crate) fn status(&self) -> u8 {
         self.status
     }

@@ -25,6 +25,7 @@ mod catalogue;
 mod check;
 mod cluster;
 mod command;
+mod compare;
 mod draw;
 mod examples;
 mod failure;

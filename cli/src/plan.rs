@@ -4,7 +4,9 @@ use std::{path::Path, sync::atomic::AtomicBool};
 
 use clap::ValueEnum;
 use warpdevs_devs::{Flat, Hierarchical, InOrder, Network, Sorting};
-use warpdevs_kernel::{Checkpoint, Error, Model, Partition, Report, Simulation, Time, transport::Transport};
+use warpdevs_kernel::{
+    Checkpoint, CriticalPath, Error, Model, Partition, Report, Simulation, Time, transport::Transport,
+};
 
 use crate::{
     catalogue::Choice,
@@ -28,7 +30,7 @@ pub(crate) struct PlanArgs {
     pub(crate) options: Vec<Setting>,
     /// How a DEVS model is simulated [default: flat, or hierarchical if the protocol keeps no time order]
     #[arg(long, value_name = "NAME")]
-    pub(crate) simulator: Option<Simulator>,
+    simulator: Option<Simulator>,
     /// How the hierarchical simulator sends an output to other LPs
     #[arg(long, value_name = "WAY", default_value = "master")]
     sorting: Route,
@@ -60,6 +62,8 @@ pub(crate) struct Plan<'a> {
     args: &'a PlanArgs,
     model: &'a Loaded,
     pub(crate) protocol: Choice<'a>,
+    /// For a DEVS model.
+    simulator: Simulator,
     pub(crate) transport: &'a dyn Transport,
     /// Of a kernel model's objects, or of a DEVS model's atomics.
     pub(crate) partition: Option<Partition>,
@@ -78,10 +82,12 @@ impl<'a> Plan<'a> {
         protocol: Choice<'a>,
         transport: &'a dyn Transport,
     ) -> Self {
+        let fitting = if protocol.engine.keeps_time_order() { Simulator::Flat } else { Simulator::Hierarchical };
         Self {
             args,
             model,
             protocol,
+            simulator: args.simulator.unwrap_or(fitting),
             transport,
             partition: None,
             until: args.until.or(model.stop_time).unwrap_or(Time::NEVER),
@@ -96,7 +102,7 @@ impl<'a> Plan<'a> {
     pub(crate) fn check(&self) -> Result<(), Failure> {
         let needy = match &self.model.body {
             Body::Kernel(model) => model.needs_time_order().then_some(self.model.name.as_str()),
-            Body::Devs(_) => (self.simulator() != Simulator::Hierarchical).then_some("this simulator"),
+            Body::Devs(_) => (self.simulator != Simulator::Hierarchical).then_some("this simulator"),
         };
         let engine = self.protocol.engine;
         match needy.filter(|_| !engine.keeps_time_order()) {
@@ -114,10 +120,14 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The simulator, if the model is a DEVS model.
-    pub(crate) fn simulator(&self) -> Simulator {
-        let fitting = if self.protocol.engine.keeps_time_order() { Simulator::Flat } else { Simulator::Hierarchical };
-        self.args.simulator.unwrap_or(fitting)
+    /// The critical path of the model. A DEVS model's is that of its blocks under the flat simulator.
+    pub(crate) fn critical_path(&self) -> Result<CriticalPath, Error> {
+        match &self.model.body {
+            Body::Kernel(model) => model.critical_path(self),
+            Body::Devs(network) => {
+                self.simulation(&Flat::with_partition(network, &self.partition_of(network))).critical_path()
+            }
+        }
     }
 
     /// The LP of each atomic model.
@@ -129,7 +139,7 @@ impl<'a> Plan<'a> {
         let partition = self.partition_of(network);
         let Choice { engine, options } = &self.protocol;
         let sink = &mut InOrder::new(network, results);
-        match self.simulator() {
+        match self.simulator {
             Simulator::Flat => {
                 engine.run_flat(options, self.simulation(&Flat::with_partition(network, &partition)), sink)
             }

@@ -1,6 +1,7 @@
 //! What every subcommand works with.
 
 use std::{
+    cell::Cell,
     fmt::Display,
     io::{self, Write},
 };
@@ -13,9 +14,22 @@ use crate::{catalogue::Catalogue, cluster::Cluster, failure::Failure, problems};
 pub(crate) struct Session {
     pub(crate) catalogue: Catalogue,
     pub(crate) cluster: Cluster,
+    is_quiet: Cell<bool>,
 }
 
 impl Session {
+    pub(crate) fn new(catalogue: Catalogue, cluster: Cluster) -> Self {
+        Self { catalogue, cluster, is_quiet: Cell::new(false) }
+    }
+
+    /// Does `work` without its messages.
+    pub(crate) fn quietly<T>(&self, work: impl FnOnce() -> T) -> T {
+        let was_quiet = self.is_quiet.replace(true);
+        let outcome = work();
+        self.is_quiet.set(was_quiet);
+        outcome
+    }
+
     /// Writes a result, and a line end, to standard output.
     pub(crate) fn print(&self, text: impl Display) -> Result<(), Failure> {
         if !self.cluster.is_leader() {
@@ -27,7 +41,7 @@ impl Session {
 
     /// Writes a message, and a line end, to standard error.
     pub(crate) fn say(&self, text: impl Display) {
-        if self.cluster.is_leader() {
+        if self.cluster.is_leader() && !self.is_quiet.get() {
             say(text);
         }
     }

@@ -23,7 +23,7 @@ pub(super) fn phold(protocols: impl Protocols) -> Definition {
 }
 
 fn build_phold(parameters: &mut Parameters) -> Result<Phold, ParameterError> {
-    parameters.stop_time(Time::from_secs(100));
+    parameters.stop_time(Time::from_secs(1000));
     let objects = parameters.within("objects", 8192, 1..=MOST)?;
     Ok(Phold::default()
         .objects(objects)

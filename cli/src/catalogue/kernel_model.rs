@@ -2,7 +2,7 @@
 
 use std::io;
 
-use warpdevs_kernel::{Error, Model, ObjectId, Output, Report, Sink, Time, VirtualTime};
+use warpdevs_kernel::{CriticalPath, Error, Model, ObjectId, Output, Report, Sink, Time, VirtualTime};
 
 use super::{Catalogue, Definition, ParameterError, Parameters, Protocols, built_in};
 use crate::{
@@ -20,6 +20,8 @@ pub(crate) trait KernelModel {
 
     /// The least lookahead of any object.
     fn least_send_delay(&self) -> Time;
+
+    fn critical_path(&self, plan: &Plan) -> Result<CriticalPath, Error>;
 
     fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error>;
 }
@@ -76,6 +78,10 @@ impl<M: Model, P: Protocols> KernelModel for Paired<M, P> {
     fn least_send_delay(&self) -> Time {
         let delays = (0..self.objects()).map(|object| self.model.lookahead(ObjectId::new(object)).send_delay());
         delays.min().unwrap_or(Time::NEVER)
+    }
+
+    fn critical_path(&self, plan: &Plan) -> Result<CriticalPath, Error> {
+        plan.simulation(&self.model).critical_path()
     }
 
     fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error> {

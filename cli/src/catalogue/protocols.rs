@@ -3,10 +3,10 @@
 use warpdevs_devs::{Flat, Hierarchical, Record};
 use warpdevs_kernel::{
     Error, Model, Report, Simulation, Sink,
-    protocol::{Conservative, NoTime, OptionError, Protocol, Sequential, TimeWarp, Window},
+    protocol::{CheckRollback, Conservative, NoTime, OptionError, Protocol, Sequential, TimeWarp, Window},
 };
 
-use crate::units::Setting;
+use crate::{failure::Failure, units::Setting};
 
 /// A protocol without its type. The DEVS simulators are known here, so the built-in protocols are compiled for them
 /// once, and not again in each crate that adds something.
@@ -39,6 +39,14 @@ pub(crate) struct Choice<'a> {
     pub(crate) options: Vec<Setting>,
 }
 
+impl Choice<'_> {
+    /// Refuses an option that the protocol does not take.
+    pub(crate) fn check(&self) -> Result<(), Failure> {
+        let refusal = |cause| Failure::usage(format!("protocol {}: {cause}", self.engine.name()));
+        self.engine.check(&self.options).map_err(refusal)
+    }
+}
+
 /// A list of protocol types, `(First, Rest)`, for models whose type is known only to the user's crate.
 pub(crate) trait Protocols: Clone + 'static {
     fn run<M: Model>(&self, choice: &Choice, run: Simulation<M>, sink: &mut dyn Sink<M::Output>) -> Outcome;
@@ -67,7 +75,8 @@ macro_rules! built_in {
                 $(if Protocol::name(&$protocol) == choice.engine.name() {
                     return run_under(&$protocol, &choice.options, run, sink);
                 })*
-                unreachable!("every protocol of the catalogue is in the list")
+                // The one protocol that a flag of its own chooses.
+                run_under(&CheckRollback, &choice.options, run, sink)
             }
         }
     };

@@ -74,9 +74,9 @@ impl Cluster {
         first_of(world, failures.filter_map(|(rank, failure)| Some((rank, failure?)))).and(outcome)
     }
 
-    /// Gives every process the value that the leader has.
-    #[allow(dead_code)]
-    pub(crate) fn share<T: Data>(&self, value: Option<T>) -> Result<T, Failure> {
+    /// Has the leader alone do `work`, and gives every process its result.
+    pub(crate) fn lead<T: Data>(&self, work: impl FnOnce() -> T) -> Result<T, Failure> {
+        let value = self.is_leader().then(work);
         let value = match &self.world {
             Some(world) => world.gather(&value)?.swap_remove(0),
             None => value,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use warpdevs_kernel::Time;
+use warpdevs_kernel::{Time, protocol::CheckRollback};
 
 use super::files::FileArgs;
 use crate::{
@@ -37,6 +37,9 @@ pub(crate) struct Args {
     /// protocol is named]
     #[arg(long, value_name = "N", value_parser = machine::workers())]
     workers: Option<u32>,
+    /// Run, undo and rerun every bag on one LP, and name the object whose state or output does not come back
+    #[arg(long)]
+    check_rollback: bool,
     /// Write the run's figures as JSON; `-` is standard output
     #[arg(long, value_name = "FILE")]
     pub(super) stats: Option<PathBuf>,
@@ -72,17 +75,24 @@ impl Args {
 
     /// The protocol, and the number of workers in each process.
     pub(super) fn choose<'a>(&self, session: &'a Session) -> Result<(Choice<'a>, u32), Failure> {
-        let (ranks, options) = (session.cluster.ranks(), self.plan.options.clone());
-        let by_default = if ranks * self.workers.unwrap_or(1) > 1 { "timewarp" } else { "sequential" };
-        let engine = session.catalogue.protocol(self.protocol.as_deref().unwrap_or(by_default))?;
-        let name = engine.name();
-        engine.check(&options).map_err(|cause| Failure::usage(format!("protocol {name}: {cause}")))?;
-
-        let is_parallel = self.protocol.is_some() && engine.objection(&options, 2).is_none();
-        let workers = self.workers.unwrap_or_else(|| if is_parallel && ranks == 1 { machine::cores() } else { 1 });
-        match engine.objection(&options, ranks * workers) {
-            Some(reason) => Err(Failure::usage(format!("protocol {name}: {reason}"))),
-            None => Ok((Choice { engine, options }, workers)),
+        let ranks = session.cluster.ranks();
+        let (choice, workers) = if self.check_rollback {
+            if self.protocol.is_some() || self.workers.is_some() || !self.plan.options.is_empty() {
+                session.note("--check-rollback takes the place of --protocol, --option and --workers");
+            }
+            (Choice { engine: &CheckRollback, options: Vec::new() }, 1)
+        } else {
+            let by_default = if ranks * self.workers.unwrap_or(1) > 1 { "timewarp" } else { "sequential" };
+            let engine = session.catalogue.protocol(self.protocol.as_deref().unwrap_or(by_default))?;
+            let options = self.plan.options.clone();
+            let takes_cores = self.protocol.is_some() && ranks == 1 && engine.objection(&options, 2).is_none();
+            let workers = self.workers.unwrap_or_else(|| if takes_cores { machine::cores() } else { 1 });
+            (Choice { engine, options }, workers)
+        };
+        choice.check()?;
+        match choice.engine.objection(&choice.options, ranks * workers) {
+            Some(reason) => Err(Failure::usage(format!("protocol {}: {reason}", choice.engine.name()))),
+            None => Ok((choice, workers)),
         }
     }
 }

@@ -1,0 +1,97 @@
+//! `warpdevs compare`: one model under each protocol and number of workers.
+
+mod args;
+mod comparison;
+mod horizon;
+mod isolation;
+mod page;
+mod plots;
+mod prediction;
+mod series;
+mod sheet;
+mod table;
+mod trial;
+
+use std::{fs, path::PathBuf};
+
+use warpdevs_celldevs::cdpp::check_outputs;
+use warpdevs_kernel::Time;
+
+pub(crate) use self::args::Args;
+use self::{
+    comparison::{Comparison, FORMAT, Link},
+    series::Series,
+    table::Table,
+};
+use crate::{failure::Failure, machine, session::Session};
+
+pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
+    if let Some(trial) = isolation::assigned() {
+        return isolation::serve(&trial, args, session);
+    }
+    let mut comparison = match args.merge.split_first() {
+        Some((first, others)) => merge(args, session, Comparison::read(first)?, others)?,
+        None => measure(args, session)?,
+    };
+    comparison.relate();
+    // The files come first, so that a closed pipe does not cost the measurements.
+    let written = session.cluster.lead(|| write(&comparison, &args.files()))?;
+    session.cluster.agree(show(&comparison, session).and(written))?;
+    let [csv, json, html] = args.files().map(|path| path.display().to_string());
+    session.say(format_args!("wrote {csv}, {json} and {html}"));
+    match &comparison.faults()[..] {
+        [] => Ok(()),
+        faults => Err(Failure::new(faults.join("\nerror: "))),
+    }
+}
+
+fn measure(args: &Args, session: &Session) -> Result<Comparison, Failure> {
+    let cluster = &session.cluster;
+    let contenders = cluster.agree(args.contenders(session))?;
+    cluster.agree(args.machine.transport(cluster, 1).map(drop))?;
+    let file = cluster.agree(args.placement.file())?;
+    let model = cluster.agree(args.model.load(session, 1, file.as_ref(), |_| {}))?;
+    cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
+    let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&args.placement.partition_file).cloned().collect();
+    cluster.lead(|| check_outputs(&args.files(), &inputs).map_err(Failure::from))??;
+
+    // Each trial loads the model again, and its warnings have been shown.
+    let series = session.quietly(|| Series::new(args, session, &model, &contenders))?;
+    let (name, identity, until) = (model.name.clone(), model.identity.clone(), series.until());
+    drop(model);
+    let (digest, rows) = session.quietly(|| series.run())?;
+    let link = Link { latency_seconds: args.machine.latency.as_secs_f64(), bytes_per_second: args.machine.bandwidth };
+    Ok(Comparison {
+        format: FORMAT,
+        model: name,
+        identity,
+        seed: args.plan.seed,
+        until_seconds: (until != Time::NEVER).then(|| until.as_secs_f64()),
+        options: args.plan.options.iter().map(ToString::to_string).collect(),
+        cores: machine::cores(),
+        link: args.machine.is_simulated().then_some(link),
+        digest,
+        rows,
+    })
+}
+
+fn merge(args: &Args, session: &Session, mut merged: Comparison, others: &[PathBuf]) -> Result<Comparison, Failure> {
+    session.cluster.lead(|| check_outputs(&args.files(), &args.merge).map_err(Failure::from))??;
+    for path in others {
+        let outcome = merged.merge(Comparison::read(path)?);
+        outcome.map_err(|cause| Failure::new(format!("cannot merge {}: {cause}", path.display())))?;
+    }
+    Ok(merged)
+}
+
+fn show(comparison: &Comparison, session: &Session) -> Result<(), Failure> {
+    session.print(format_args!("{}\n\n{}", table::caption(comparison), Table::of(comparison).to_text()))?;
+    table::disclaimer(comparison).map_or(Ok(()), |text| session.print(format_args!("\n{text}")))
+}
+
+fn write(comparison: &Comparison, [csv, json, html]: &[PathBuf; 3]) -> Result<(), Failure> {
+    let document = serde_json::to_string_pretty(comparison).expect("a comparison is plain data") + "\n";
+    fs::write(json, document).map_err(|cause| Failure::unwritable(json, cause))?;
+    sheet::write(comparison, csv).map_err(|cause| Failure::unwritable(csv, cause))?;
+    fs::write(html, page::render(comparison)).map_err(|cause| Failure::unwritable(html, cause))
+}

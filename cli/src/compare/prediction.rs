@@ -1,0 +1,61 @@
+//! What a simulated machine must know of the model: the cost of an event, and the critical path.
+
+use std::time::Duration;
+
+use warpdevs_kernel::{CriticalPath, Report};
+
+use super::{
+    Args,
+    comparison::Setback,
+    isolation,
+    trial::{Host, Trial},
+};
+use crate::{failure::Failure, session::Session};
+
+/// Measures the model as each trial lays it out.
+///
+/// A DEVS model's kernel events are those between its blocks or coordinators, so their number and their cost change with
+/// the LPs and the simulator. A kernel model's do not.
+pub(super) struct Predictor<'a> {
+    args: &'a Args,
+    session: &'a Session,
+    is_layered: bool,
+    /// By the number of LPs, and by whether the protocol keeps time order, which chooses the simulator.
+    known: Vec<((u32, bool), Shape)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) event_cost: Duration,
+    pub(super) critical_path: CriticalPath,
+}
+
+impl<'a> Predictor<'a> {
+    pub(super) fn new(args: &'a Args, session: &'a Session, is_layered: bool) -> Self {
+        Self { args, session, is_layered, known: Vec::new() }
+    }
+
+    pub(super) fn shape(&mut self, trial: &Trial, baseline: &Report) -> Result<Shape, Setback> {
+        let Self { args, session, is_layered, .. } = *self;
+        let keeps_time_order = session.catalogue.protocol(&trial.protocol)?.keeps_time_order();
+        let layout = if is_layered { (trial.workers, keeps_time_order) } else { (1, true) };
+        if let Some(&(_, shape)) = self.known.iter().find(|(known, _)| *known == layout) {
+            return Ok(shape);
+        }
+        let alone = Trial { host: Host::Alone, ..trial.clone() };
+        let event_cost = match args.machine.event_cost {
+            Some(given) => given,
+            None if is_layered => cost_of_an_event(&isolation::measure(&alone, args, session)??),
+            None => cost_of_an_event(baseline),
+        };
+        let critical_path = alone.with_plan(args, session, |plan| plan.critical_path().map_err(Failure::from))?;
+        let shape = Shape { event_cost, critical_path };
+        self.known.push((layout, shape));
+        Ok(shape)
+    }
+}
+
+/// Building the objects is spread over the events, as the LPs share that work too.
+fn cost_of_an_event(sequential: &Report) -> Duration {
+    sequential.wall_time.div_f64(sequential.statistics.committed_events.max(1) as f64)
+}
