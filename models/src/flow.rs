@@ -1,5 +1,6 @@
 //! The water-flow graphs of Herbez, Ramat and Quesnel: a wave runs from the sources to one outlet.
 
+use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -31,6 +32,15 @@ pub enum FlowShape {
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
 #[error("unknown shape `{0}`; the shapes are grid and tree")]
 pub struct UnknownShape(String);
+
+impl fmt::Display for FlowShape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Grid => "grid",
+            Self::Tree => "tree",
+        })
+    }
+}
 
 impl FromStr for FlowShape {
     type Err = UnknownShape;

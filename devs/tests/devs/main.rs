@@ -6,6 +6,7 @@ mod checkpoints;
 mod coordinators;
 mod equivalence;
 mod failures;
+mod metrics;
 mod random_model;
 mod reference;
 mod runs;

@@ -7,6 +7,7 @@ mod faults;
 mod memory;
 mod models;
 mod ordering;
+mod partitions;
 mod proofs;
 mod same_result;
 mod stopping;

@@ -2,4 +2,5 @@
 
 mod cdpp;
 mod devstone;
+mod flow;
 mod gpt;
