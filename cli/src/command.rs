@@ -6,7 +6,8 @@ use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
 use crate::{
-    catalogue::Catalogue, check, cluster::Cluster, compare, draw, examples, failure::Failure, run, session::Session,
+    catalogue::Catalogue, check, cluster::Cluster, compare, draw, examples, failure::Failure, partition, run,
+    session::Session,
 };
 
 const EXAMPLES: &str = "\
@@ -28,6 +29,8 @@ enum Command {
     Check(check::Args),
     /// Draw a cell space from a run or a log: GIF, PNG, terminal colours, text or CSV
     Draw(Box<draw::Args>),
+    /// Divide a model into parts, and say how good they are
+    Partition(Box<partition::Args>),
     /// List the built-in models, or write an example's files
     Examples(examples::Args),
     /// Print a script that completes this command in a shell
@@ -57,6 +60,7 @@ impl Command {
             Self::Compare(args) => compare::execute(&args, session),
             Self::Check(args) => check::execute(&args, session),
             Self::Draw(args) => draw::execute(&args, session),
+            Self::Partition(args) => partition::execute(*args, session),
             Self::Examples(args) => examples::execute(&args, session),
             Self::Completions { shell } => session.print(completions(shell).trim_end()),
         }

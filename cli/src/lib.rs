@@ -31,6 +31,7 @@ mod examples;
 mod failure;
 mod machine;
 mod model;
+mod partition;
 mod placement;
 mod plan;
 mod problems;

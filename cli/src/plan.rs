@@ -60,7 +60,7 @@ enum Route {
 
 pub(crate) struct Plan<'a> {
     args: &'a PlanArgs,
-    model: &'a Loaded,
+    pub(crate) model: &'a Loaded,
     pub(crate) protocol: Choice<'a>,
     /// For a DEVS model.
     simulator: Simulator,

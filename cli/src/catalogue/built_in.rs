@@ -2,7 +2,7 @@
 
 use warpdevs_devs::NetworkBuilder;
 use warpdevs_kernel::Time;
-use warpdevs_models::{Devstone, DevstoneKind, Gpt, Phold};
+use warpdevs_models::{Devstone, DevstoneKind, Flow, FlowShape, Gpt, Phold};
 
 use super::{Definition, ParameterError, Parameters, Protocols};
 
@@ -15,6 +15,7 @@ pub(super) fn devs_models() -> Vec<Definition> {
     vec![
         Definition::devs("devstone", "DEVStone: a synthetic hierarchy of kind LI, HI, HO or HOmod", devstone),
         Definition::devs("gpt", "Copies of a generator, queue, CPU and transducer", gpt),
+        Definition::devs("flow", "Waves of water that run down a grid or a tree", flow),
     ]
 }
 
@@ -60,4 +61,13 @@ fn gpt(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
         .report(parameters.time("report", Time::from_secs(100))?)
         .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?.into());
     Ok(gpt.network())
+}
+
+fn flow(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
+    parameters.stop_time(Time::from_secs(100));
+    let flow = Flow::default()
+        .shape(parameters.get("shape", FlowShape::Grid)?)
+        .size(parameters.within("size", 20_000, 1..=MOST)?)
+        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?.into());
+    Ok(flow.network())
 }

@@ -2,7 +2,9 @@
 
 use std::io;
 
-use warpdevs_kernel::{CriticalPath, Error, Model, ObjectId, Output, Report, Sink, Time, VirtualTime};
+use warpdevs_kernel::{
+    CriticalPath, Error, Model, ObjectId, Output, Report, Sink, Time, VirtualTime, partition::Subject,
+};
 
 use super::{Catalogue, Definition, ParameterError, Parameters, Protocols, built_in};
 use crate::{
@@ -17,6 +19,8 @@ pub(crate) trait KernelModel {
     fn name(&self, object: ObjectId) -> String;
 
     fn needs_time_order(&self) -> bool;
+
+    fn subject(&self) -> &dyn Subject;
 
     /// The least lookahead of any object.
     fn least_send_delay(&self) -> Time;
@@ -82,6 +86,10 @@ impl<M: Model, P: Protocols> KernelModel for Paired<M, P> {
 
     fn critical_path(&self, plan: &Plan) -> Result<CriticalPath, Error> {
         plan.simulation(&self.model).critical_path()
+    }
+
+    fn subject(&self) -> &dyn Subject {
+        &self.model
     }
 
     fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error> {

@@ -5,6 +5,7 @@ use std::{fs, path::Path, time::Duration};
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Report, Statistics};
 
+use super::metering::Metered;
 use crate::failure::Failure;
 
 /// The version of the JSON form.
@@ -27,6 +28,9 @@ pub(super) struct Comparison {
     pub(super) digest: String,
     /// The first is the sequential baseline.
     pub(super) rows: Vec<Row>,
+    /// Of a DEVS model, by the number of LPs.
+    #[serde(default)]
+    pub(super) metrics: Vec<Metered>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -111,6 +115,9 @@ impl Comparison {
             return Err(format!("it has another {what}"));
         }
         self.link = links[0];
+        self.metrics.extend(other.metrics);
+        self.metrics.sort_by_key(|metered| metered.lps);
+        self.metrics.dedup_by_key(|metered| metered.lps);
         // A second baseline is of interest only if its result is another.
         self.rows.extend(other.rows.into_iter().skip(usize::from(other.digest == self.digest)));
         let protocols: Vec<String> = self.rows.iter().map(|row| row.protocol.clone()).collect();

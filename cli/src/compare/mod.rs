@@ -4,6 +4,7 @@ mod args;
 mod comparison;
 mod horizon;
 mod isolation;
+mod metering;
 mod page;
 mod plots;
 mod prediction;
@@ -23,7 +24,7 @@ use self::{
     series::Series,
     table::Table,
 };
-use crate::{failure::Failure, machine, session::Session};
+use crate::{failure::Failure, machine, model::Body, session::Session};
 
 pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     if let Some(trial) = isolation::assigned() {
@@ -58,8 +59,11 @@ fn measure(args: &Args, session: &Session) -> Result<Comparison, Failure> {
     // Each trial loads the model again, and its warnings have been shown.
     let series = session.quietly(|| Series::new(args, session, &model, &contenders))?;
     let (name, identity, until) = (model.name.clone(), model.identity.clone(), series.until());
+    let is_devs = matches!(model.body, Body::Devs(_));
     drop(model);
     let (digest, rows) = session.quietly(|| series.run())?;
+    let meter = || session.quietly(|| metering::measure(args, session, &rows, until));
+    let metrics = if is_devs && cluster.is_leader() { meter() } else { Ok(Vec::new()) };
     let link = Link { latency_seconds: args.machine.latency.as_secs_f64(), bytes_per_second: args.machine.bandwidth };
     Ok(Comparison {
         format: FORMAT,
@@ -72,6 +76,7 @@ fn measure(args: &Args, session: &Session) -> Result<Comparison, Failure> {
         link: args.machine.is_simulated().then_some(link),
         digest,
         rows,
+        metrics: cluster.agree(metrics)?,
     })
 }
 

@@ -4,6 +4,7 @@ use plotters::style::RGBColor;
 
 use super::{
     comparison::Comparison,
+    metering::Metered,
     plots::{self, Plot},
     table::{self, Line, Table, WORD_COLUMNS},
 };
@@ -14,6 +15,9 @@ const COLUMNS: &str = "Spread is the slowest run less the fastest, over the medi
 const SPEEDUP: &str = "Over sequential, on logarithmic axes. A dashed line is a prediction, and no run can be above \
     the grey one.";
 const TIME: &str = "The shares of the LPs' time, with the time of the whole run beside each bar.";
+const LOAD: &str = "These count committed transitions, so they are exact, and the same under every protocol. \
+    Parallelism is 1 when all LPs make equally many in each cycle. The theoretical speedup is a cycle's imminent models \
+    over those of its busiest LP, and the optimum is what an even split of every cycle would give.";
 
 pub(super) fn render(comparison: &Comparison) -> String {
     let title = escape(&format!("Protocols compared on {}", comparison.model));
@@ -24,6 +28,10 @@ pub(super) fn render(comparison: &Comparison) -> String {
     body.extend([tabulate(&Table::of(comparison)), paragraph("", COLUMNS)]);
     body.push(section("Speedup", SPEEDUP, &plots::speedup(comparison)));
     body.push(section("Where the time went", TIME, &plots::time_shares(comparison)));
+    if !comparison.metrics.is_empty() {
+        body.push(section("How the partition shares the work", LOAD, &plots::metrics(&comparison.metrics)));
+        body.push(tabulate_metrics(&comparison.metrics));
+    }
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -50,6 +58,16 @@ fn tabulate(table: &Table) -> String {
     };
     let lines: String = table.lines.iter().map(|line| row("td", line)).collect();
     format!("<div class=\"wide\"><table>\n{}{lines}</table></div>", row("th", &table.head))
+}
+
+fn tabulate_metrics(metrics: &[Metered]) -> String {
+    let row = |Metered { lps, metrics }: &Metered| {
+        let means = [metrics.parallelism, metrics.theoretical_speedup, metrics.optimal_speedup];
+        format!("<tr><td>{lps}</td>{}</tr>\n", means.map(|mean| format!("<td>{mean:.2}</td>")).concat())
+    };
+    let head =
+        ["LPs", "mean parallelism", "mean theoretical speedup", "optimum"].map(|name| format!("<th>{name}</th>"));
+    format!("<table>\n<tr>{}</tr>\n{}</table>", head.concat(), metrics.iter().map(row).collect::<String>())
 }
 
 fn section(heading: &str, explanation: &str, plot: &Plot) -> String {

@@ -7,9 +7,13 @@ use plotters::{
     prelude::*,
     style::text_anchor::{HPos, Pos, VPos},
 };
+use warpdevs_devs::Sample;
 
-use super::comparison::{Comparison, Figures, Row};
-use crate::units;
+use super::{
+    comparison::{Comparison, Figures, Row},
+    metering::Metered,
+};
+use crate::{partition::course, units};
 
 /// Okabe and Ito's, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 6] = [
@@ -156,6 +160,32 @@ pub(super) fn time_shares(comparison: &Comparison) -> Plot {
             for (text, share, gap, side) in sides {
                 let (x, y) = chart.backend_coord(&(share, middle));
                 area.draw_text(&text, &TextStyle::from(FONT).pos(Pos::new(side, VPos::Center)), (x + gap, y))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Parallelism and theoretical speedup side by side, over the cycles of the run.
+pub(super) fn metrics(metered: &[Metered]) -> Plot {
+    let legend = metered.iter().map(|each| format!("{} LPs", each.lps)).zip(COLOURS.into_iter().cycle()).collect();
+    let metrics: [fn(&Sample) -> f64; 2] = [|sample| sample.parallelism, |sample| sample.theoretical_speedup];
+    let panels = ["parallelism", "theoretical speedup"].into_iter().zip(metrics);
+    Plot::draw(320, legend, |area| {
+        for (area, (name, metric)) in area.split_evenly((1, 2)).iter().zip(panels) {
+            let courses: Vec<_> = metered.iter().map(|each| course(&each.metrics, metric)).collect();
+            let (cycles, most) =
+                courses.iter().flatten().fold((1.0, 1.0), |(x, y), point| (point.0.max(x), point.1.max(y)));
+            let mut chart = ChartBuilder::on(area)
+                .margin(16)
+                .x_label_area_size(44)
+                .y_label_area_size(56)
+                .build_cartesian_2d(0.0..cycles, 0.0..1.05 * most)?;
+            let mut mesh = chart.configure_mesh();
+            mesh.x_desc("cycle").y_desc(name).x_labels(5).y_labels(6).x_label_formatter(&|cycle| format!("{cycle}"));
+            mesh.label_style(FONT).light_line_style(TRANSPARENT).bold_line_style(GREY.mix(0.3)).draw()?;
+            for (points, colour) in courses.into_iter().zip(COLOURS.iter().cycle()) {
+                chart.draw_series(LineSeries::new(points, colour))?;
             }
         }
         Ok(())

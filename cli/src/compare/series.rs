@@ -51,8 +51,14 @@ impl<'a> Series<'a> {
         engines: &[&dyn Engine],
     ) -> Result<Self, Failure> {
         let until = args.plan.until.or(model.stop_time).unwrap_or(Time::NEVER);
-        let mut baseline =
-            Trial { protocol: Sequential.name().to_owned(), workers: 1, host: Host::Alone, until, timeout: None };
+        let mut baseline = Trial {
+            protocol: Sequential.name().to_owned(),
+            workers: 1,
+            host: Host::Alone,
+            until,
+            timeout: None,
+            is_metered: false,
+        };
         if args.plan.until.is_none() {
             let budget = if args.machine.is_simulated() { SIMULATED_BUDGET } else { SEQUENTIAL_BUDGET };
             let find = || baseline.with_plan(args, session, |plan| horizon::within(plan, budget));

@@ -10,6 +10,7 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize};
+use warpdevs_devs::Topic;
 use warpdevs_kernel::{
     Report, StopReason, Time,
     protocol::Sequential,
@@ -28,6 +29,8 @@ pub(super) struct Trial {
     pub(super) host: Host,
     pub(super) until: Time,
     pub(super) timeout: Option<Duration>,
+    /// Whether a DEVS model records its load.
+    pub(super) is_metered: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,11 +76,15 @@ impl Trial {
             _ => (machine.transport(&session.cluster, self.workers)?, session.cluster.ranks() * self.workers),
         };
         let file = args.placement.file()?;
-        let model = args.model.load(session, lps, file.as_ref(), |_| {})?;
+        let model = args.model.load(session, args.placement.tiled_for(lps), file.as_ref(), |builder| {
+            if self.is_metered {
+                builder.listen(Topic::Load);
+            }
+        })?;
         let choice = args.choice(session.catalogue.protocol(&self.protocol)?);
         let mut plan = Plan::new(&args.plan, &model, choice, &*transport);
         plan.until = self.until;
-        plan.partition = args.placement.partition(session, file.as_ref(), &model, lps)?;
+        plan.partition = args.placement.partition(session, file.as_ref(), &plan, lps)?;
         if self.host == Host::Alone {
             plan.protocol = args.choice(&Sequential);
             plan.partition = match &model.body {

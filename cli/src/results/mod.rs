@@ -9,7 +9,7 @@ use std::{
 };
 
 use warpdevs_celldevs::cdpp::{Log, OutputFile};
-use warpdevs_devs::Record;
+use warpdevs_devs::{Meter, Record};
 use warpdevs_kernel::{Output, Sink, Time, VirtualTime};
 
 pub(crate) use self::{progress::Progress, warnings::Warnings};
@@ -25,6 +25,7 @@ pub(crate) struct Results<'a> {
     pub(crate) picture: Option<Picture<'a>>,
     pub(crate) progress: Option<Progress>,
     pub(crate) warnings: Warnings,
+    pub(crate) meter: Option<Meter>,
     pub(crate) flushed: Option<Instant>,
     /// Of a flush that had no way to report it.
     pub(crate) failure: Option<io::Error>,
@@ -61,6 +62,9 @@ impl Sink<Record> for Results<'_> {
         self.check()?;
         if let Files::Log(log) = &mut self.files {
             log.record(records)?;
+        }
+        if let Some(meter) = &mut self.meter {
+            meter.record(records);
         }
         if let Some(picture) = &mut self.picture {
             picture.record(records)?;

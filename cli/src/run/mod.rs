@@ -9,7 +9,7 @@ mod summary;
 use std::path::{Path, PathBuf};
 
 use warpdevs_celldevs::cdpp::{Clock, check_outputs};
-use warpdevs_devs::{NetworkBuilder, Topic};
+use warpdevs_devs::{Meter, Metrics, NetworkBuilder, Topic};
 use warpdevs_kernel::{Checkpoint, Report, StopReason, Time};
 
 pub(crate) use self::args::Args;
@@ -17,7 +17,7 @@ use self::{stats::Stats, summary::Summary};
 use crate::{
     draw::Picture,
     failure::Failure,
-    model::Loaded,
+    model::{Body, Loaded},
     placement,
     plan::Plan,
     results::{Progress, Results},
@@ -36,8 +36,13 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
         if args.picture.is_some() {
             builder.listen(Topic::Observations);
         }
+        // On one LP every metric is 1, which is also what a meter says of no records.
+        if args.stats.is_some() && lps > 1 {
+            builder.listen(Topic::Load);
+        }
     };
-    let model = cluster.agree(args.model.load(session, lps, partition_file.as_ref(), listen))?;
+    let model =
+        cluster.agree(args.model.load(session, args.placement.tiled_for(lps), partition_file.as_ref(), listen))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
     cluster.binding_advice(workers).into_iter().for_each(|advice| session.note(advice));
     args.files.note_idle_flags(session, &model);
@@ -48,7 +53,8 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     plan.resume = saved.as_ref();
     cluster.check_same("the checkpoint to resume", || plan.resume.map(Checkpoint::time))?;
     plan.checkpoint = args.checkpoint.as_deref().map(|path| (path, args.checkpoint_every.unwrap_or(Time::NEVER)));
-    plan.partition = cluster.agree(args.placement.partition(session, partition_file.as_ref(), &model, lps))?;
+    // METIS swaps the handler of SIGTERM, so it runs before ours is set.
+    plan.partition = cluster.agree(args.placement.partition(session, partition_file.as_ref(), &plan, lps))?;
     cluster.check_same("the partition", || plan.partition.as_ref().map(placement::fingerprint))?;
 
     let interrupt = cluster.agree(interrupt::on_signals())?;
@@ -59,7 +65,7 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     results.warnings.lines().iter().for_each(|line| session.warn(line));
     // Also after a fault, since the picture shows what led to it.
     let drawn = results.picture.take().map_or(Ok(()), Picture::save);
-    cluster.agree(conclude(args, session, &model, &plan, &outcome?).and(drawn))
+    cluster.agree(conclude(args, session, &model, &plan, &outcome?, results.meter.take().map(Meter::finish)).and(drawn))
 }
 
 fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoint, Failure> {
@@ -82,15 +88,23 @@ fn open_results<'a>(args: &'a Args, session: &Session, model: &'a Loaded, plan: 
     check_outputs(&outputs, &inputs)?;
 
     let progress = Progress::on_terminal(plan.resume.map_or(Time::ZERO, Checkpoint::time), plan.until);
-    Ok(Results { files: args.files.open(model, plan)?, picture, progress, ..Results::default() })
+    let meter = (args.stats.is_some() && matches!(model.body, Body::Devs(_))).then(|| Meter::new(plan.transport.lps()));
+    Ok(Results { files: args.files.open(model, plan)?, picture, progress, meter, ..Results::default() })
 }
 
-fn conclude(args: &Args, session: &Session, model: &Loaded, plan: &Plan, report: &Report) -> Result<(), Failure> {
+fn conclude(
+    args: &Args,
+    session: &Session,
+    model: &Loaded,
+    plan: &Plan,
+    report: &Report,
+    metrics: Option<Metrics>,
+) -> Result<(), Failure> {
     let transport = args.machine.name(&session.cluster);
     let prediction = args.machine.is_simulated().then_some(report.transport_time);
     let summary = Summary { model, plan, transport, prediction, report };
     if args.stats.is_some() && session.cluster.is_leader() {
-        let stats = Stats::of(&summary);
+        let stats = Stats::of(&summary, metrics);
         args.stats_file().map_or_else(|| session.print(stats.to_json()), |path| stats.write(path))?;
     }
     // Lines that a program reads are not mixed with the summary.

@@ -4,6 +4,7 @@ use std::{fs, path::Path};
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
+use warpdevs_devs::Metrics;
 
 use super::summary::Summary;
 use crate::failure::Failure;
@@ -15,7 +16,7 @@ pub(super) struct Stats {
 }
 
 impl Stats {
-    pub(super) fn of(summary: &Summary) -> Self {
+    pub(super) fn of(summary: &Summary, metrics: Option<Metrics>) -> Self {
         let Summary { model, plan, transport, prediction, report } = *summary;
         let mut stats = Self { keys: Vec::new(), lps: json!(report.lps) };
         stats.insert("model", &model.name);
@@ -33,6 +34,12 @@ impl Stats {
         stats.insert("efficiency", report.statistics.efficiency());
         json!(report.statistics).as_object().into_iter().flatten().for_each(|(key, value)| stats.insert(key, value));
         report.counters.iter().for_each(|(key, count)| stats.insert(key, count));
+        if let Some(metrics) = metrics {
+            stats.insert("parallelism", metrics.parallelism);
+            stats.insert("theoretical_speedup", metrics.theoretical_speedup);
+            stats.insert("optimal_speedup", metrics.optimal_speedup);
+            stats.insert("metrics_over_time", metrics.over_time);
+        }
         stats
     }
 

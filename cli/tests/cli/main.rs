@@ -2,6 +2,7 @@
 
 mod check;
 mod draw;
+mod partitions;
 mod program;
 mod protocols;
 #[cfg(not(feature = "mpi"))]

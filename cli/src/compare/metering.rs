@@ -1,0 +1,40 @@
+//! How evenly the partition shares a DEVS model's work, for each number of LPs.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use warpdevs_devs::{Meter, Metrics};
+use warpdevs_kernel::{
+    Time,
+    protocol::{Protocol, Sequential},
+};
+
+use super::{
+    Args,
+    comparison::Row,
+    trial::{Host, Trial},
+};
+use crate::{failure::Failure, results::Results, session::Session};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Metered {
+    pub(super) lps: u32,
+    #[serde(flatten)]
+    pub(super) metrics: Metrics,
+}
+
+/// All protocols agree on the metrics, so one sequential run for each number of LPs gives them, and no timed run pays.
+pub(super) fn measure(args: &Args, session: &Session, rows: &[Row], until: Time) -> Result<Vec<Metered>, Failure> {
+    let counts: BTreeSet<u32> =
+        rows.iter().filter(|row| row.lps > 1 && row.figures().is_some()).map(|row| row.lps).collect();
+    let measure = |lps| {
+        let protocol = Sequential.name().to_owned();
+        let trial = Trial { protocol, workers: lps, host: Host::Alone, until, timeout: None, is_metered: true };
+        trial.with_plan(args, session, |plan| {
+            let mut results = Results { meter: Some(Meter::new(lps)), ..Results::default() };
+            plan.run(&mut results)?;
+            Ok(results.meter.map(|meter| Metered { lps, metrics: meter.finish() }))
+        })
+    };
+    counts.into_iter().map(measure).filter_map(Result::transpose).collect()
+}
