@@ -18,6 +18,7 @@
 //!   a zero-delay loop ends the run with the model's path and the time.
 
 mod atomic;
+pub mod classic;
 mod coupled;
 mod execution;
 mod flat;
@@ -26,6 +27,7 @@ mod metrics;
 mod name;
 mod network;
 mod port;
+pub mod realtime;
 mod record;
 mod table;
 mod value;

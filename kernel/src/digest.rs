@@ -14,6 +14,13 @@ use crate::{Key, codec};
 pub struct Digest(u64);
 
 impl Digest {
+    /// Where the digest of a run with this seed starts.
+    pub fn of_seed(seed: u64) -> Self {
+        let mut digest = Self::default();
+        digest.add(Key::new(u64::MAX, u64::MAX), &seed);
+        digest
+    }
+
     /// Takes in one value.
     #[inline]
     pub fn add<T: Serialize + ?Sized>(&mut self, key: Key, value: &T) {

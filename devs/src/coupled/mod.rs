@@ -39,6 +39,8 @@ pub struct Coupled {
     pub(crate) children: Vec<Component>,
     pub(crate) couplings: Vec<(End, End)>,
     pub(crate) cells: Option<Cells>,
+    /// Only a classic coupled model has one.
+    pub(crate) select: Option<Select>,
     flaw: Option<Box<Flaw>>,
 }
 
@@ -47,6 +49,9 @@ pub(crate) struct Cells {
     pub(crate) count: u32,
     pub(crate) name: Box<dyn Fn(u32) -> String + Send + Sync>,
 }
+
+/// Gets the names of the imminent components, and gives the position of the one that goes first.
+pub(crate) type Select = Box<dyn Fn(&[&str]) -> usize + Send + Sync>;
 
 /// One end of a coupling.
 #[derive(Clone, Copy)]
@@ -67,6 +72,7 @@ impl Coupled {
             children: Vec::new(),
             couplings: Vec::new(),
             cells: None,
+            select: None,
             flaw: None,
         }
     }

@@ -29,6 +29,9 @@ pub(crate) trait Group: Any + Send {
     /// When a model is imminent.
     fn next(&self, index: usize) -> Time;
 
+    /// Takes a model off its schedule, so that an input is an external transition even if it comes when that was due.
+    fn preempt(&mut self, index: usize);
+
     fn output(
         &self,
         index: usize,
@@ -107,6 +110,10 @@ impl<A: Atomic> Group for Instances<A> {
 
     fn next(&self, index: usize) -> Time {
         self.instances[index].clock.ledger.next
+    }
+
+    fn preempt(&mut self, index: usize) {
+        self.instances[index].clock.ledger.next = Time::NEVER;
     }
 
     fn output(

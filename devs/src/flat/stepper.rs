@@ -103,9 +103,9 @@ impl<'a> Stepper<'a> {
         Err(self.failure.insert(StepError::Model { name, time, cause: fault.cause }).clone())
     }
 
-    /// The digest of the models' states.
+    /// The digest of the seed and the models' states.
     pub fn digest(&self) -> Digest {
-        let mut digest = Digest::default();
+        let mut digest = Digest::of_seed(self.seed);
         self.coordinator.groups.iter().for_each(|group| group.digest(&mut digest));
         digest
     }

@@ -16,7 +16,7 @@ pub(crate) use flatten::Flattened;
 pub use id::{AtomicId, ComponentId, Place, PortId};
 pub use view::{ComponentRef, PortRef};
 
-use crate::coupled::{BuildError, Cells, Coupled, Recipe};
+use crate::coupled::{BuildError, Cells, Coupled, Recipe, Select};
 use crate::name::Names;
 use crate::port::{Port, Ports};
 use crate::record::Topic;
@@ -72,6 +72,7 @@ pub(crate) enum Shape {
 pub(crate) struct Branch {
     pub(crate) ports: Ports,
     pub(crate) cells: Option<Cells>,
+    pub(crate) select: Option<Select>,
 }
 
 /// What only an atomic model has.

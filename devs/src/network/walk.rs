@@ -78,7 +78,7 @@ impl Walk {
             return Err(BuildError { path: self.tree.path(component), flaw });
         }
         let is_space = cells.is_some();
-        self.tree.branches.push(Branch { ports, cells });
+        self.tree.branches.push(Branch { ports, cells, select: coupled.select.take() });
         Ok(Frame {
             component,
             identity,

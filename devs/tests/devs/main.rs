@@ -3,11 +3,13 @@
 mod atomics;
 mod bags;
 mod checkpoints;
+mod classic;
 mod coordinators;
 mod equivalence;
 mod failures;
 mod metrics;
 mod random_model;
+mod realtime;
 mod reference;
 mod runs;
 mod stepper;

@@ -8,8 +8,8 @@ use warpdevs_devs::{
 pub(crate) const UNTIL: Time = Time::from_secs(8);
 pub(crate) const INPUTS: [&str; 2] = ["a", "b"];
 pub(crate) const OUTPUTS: [&str; 2] = ["x", "y"];
-const A: In<u64> = In::new("a");
-const B: In<u64> = In::new("b");
+pub(crate) const A: In<u64> = In::new("a");
+pub(crate) const B: In<u64> = In::new("b");
 const X: Out<u64> = Out::new("x");
 const Y: Out<u64> = Out::new("y");
 

@@ -15,7 +15,7 @@ use super::{
     merge::{Merge, sink_error},
 };
 use crate::{
-    Counters, Digest, Error, Key, LpId, Records, Report, Sink, Statistics, StopReason, Time, VirtualTime,
+    Counters, Digest, Error, LpId, Records, Report, Sink, Statistics, StopReason, Time, VirtualTime,
     checkpoint::{Header, Writer},
     unwind::catch_panic,
 };
@@ -185,8 +185,7 @@ impl<'a, O> Leader<'a, O> {
     fn report(&self, clock: Duration) -> Option<Report> {
         let summaries: Vec<&Summary> = self.summaries.iter().map(Option::as_deref).collect::<Option<_>>()?;
         let (mut digest, mut statistics, mut counters) =
-            (Digest::default(), Statistics::default(), Counters::default());
-        digest.add(Key::new(u64::MAX, u64::MAX), &self.settings.seed);
+            (Digest::of_seed(self.settings.seed), Statistics::default(), Counters::default());
         for summary in &summaries {
             digest.merge(summary.digest);
             statistics.merge(&summary.statistics);

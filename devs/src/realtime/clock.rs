@@ -1,0 +1,40 @@
+//! What a real-time run keeps pace with.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+
+use super::Stimulus;
+
+/// The time outside the model. All waiting goes through it, so a test can supply a clock that never really waits.
+pub trait Clock {
+    /// The time since the run began. It never goes back.
+    fn now(&mut self) -> Duration;
+
+    /// Waits until `deadline`.
+    fn sleep(&mut self, deadline: Duration);
+
+    /// Waits for an input, until `deadline` at most. One that is there already is taken even after the deadline.
+    fn receive(&mut self, inputs: &Receiver<Stimulus>, deadline: Duration) -> Result<Stimulus, RecvTimeoutError>;
+}
+
+/// The machine's monotonic clock. It starts when it is first read, so building the model makes no step late.
+#[derive(Clone, Debug, Default)]
+pub struct WallClock {
+    start: Option<Instant>,
+}
+
+impl Clock for WallClock {
+    fn now(&mut self) -> Duration {
+        self.start.get_or_insert_with(Instant::now).elapsed()
+    }
+
+    fn sleep(&mut self, deadline: Duration) {
+        thread::sleep(deadline.saturating_sub(self.now()));
+    }
+
+    fn receive(&mut self, inputs: &Receiver<Stimulus>, deadline: Duration) -> Result<Stimulus, RecvTimeoutError> {
+        inputs.recv_timeout(deadline.saturating_sub(self.now()))
+    }
+}
