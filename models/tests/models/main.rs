@@ -1,6 +1,8 @@
 //! The models, run whole.
 
 mod cdpp;
+mod classic_devstone;
 mod devstone;
 mod flow;
 mod gpt;
+mod qos;
