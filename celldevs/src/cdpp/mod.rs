@@ -32,6 +32,7 @@
 
 mod atomic_types;
 mod data;
+mod event_line;
 mod limits;
 mod load;
 mod log;
@@ -43,6 +44,7 @@ mod time;
 
 pub use atomic_types::{AtomicTypes, Parameters};
 pub use data::{Palette, PartitionFile};
+pub use event_line::{read_event, write_event};
 pub use load::{Contents, Loader, Model};
 pub use log::{
     CellLine, Kinds, KindsError, Log, LogOptions, LogReader, OutputError, OutputFile, check_outputs, write_listing,

@@ -26,6 +26,7 @@ use crate::{Quantum, Space, Tiling, Value};
 pub struct Loader<'a> {
     types: &'a AtomicTypes,
     events: Option<PathBuf>,
+    live_inputs: bool,
     preprocess: bool,
     tolerance: Option<f64>,
     quantum: Option<Quantum>,
@@ -68,6 +69,7 @@ impl<'a> Loader<'a> {
         Loader {
             types,
             events: None,
+            live_inputs: false,
             preprocess: true,
             tolerance: None,
             quantum: None,
@@ -80,6 +82,11 @@ impl<'a> Loader<'a> {
     /// Takes external events from this file (`-e`).
     pub fn events(self, path: impl Into<PathBuf>) -> Self {
         Loader { events: Some(path.into()), ..self }
+    }
+
+    /// Prepares the model for inputs that come while it runs, and so may be tuples. It changes no result.
+    pub fn live_inputs(self) -> Self {
+        Loader { live_inputs: true, ..self }
     }
 
     /// Reads neither macros nor comments (`-b`).
@@ -126,6 +133,24 @@ impl<'a> Loader<'a> {
         self.load_file(file, inputs)
     }
 
+    /// Gives a model that is written in Rust the external events of a file. Its inputs must carry [`Value`]s.
+    pub fn add_events(mut builder: NetworkBuilder, path: impl AsRef<Path>) -> Result<Model, Problems> {
+        let (mut inputs, mut problems) = (Inputs::default(), Problems::default());
+        let text = Text::Verbatim(inputs.read(path.as_ref(), limits::DATA_BYTES)?);
+        // A flaw of the model's own is not the file's.
+        if let Some(flaw) = builder.take_flaw() {
+            return Err(Problem::error(format!("in `top`: {flaw}")).into());
+        }
+        for Event { time, port, value } in events(text.all(), &mut problems) {
+            if let Some(flaw) = builder.event(time, &port, value).take_flaw() {
+                problems.push(port.error(flaw.to_string()));
+            }
+        }
+        let (inputs, fingerprint) = inputs.finish();
+        let contents = Contents { inputs, fingerprint, ..Contents::default() };
+        if problems.has_errors() { Err(problems) } else { Ok(Model { builder, contents, warnings: problems }) }
+    }
+
     fn load_file(&self, file: Arc<File>, mut inputs: Inputs) -> Result<Model, Problems> {
         let mut problems = Problems::default();
         let text =
@@ -154,7 +179,7 @@ impl<'a> Loader<'a> {
             ports.input(event.port, reading.problems);
         }
 
-        let tuples_arrive = events.iter().any(|event| matches!(event.value, Value::Tuple(_)));
+        let tuples_arrive = self.live_inputs || events.iter().any(|event| matches!(event.value, Value::Tuple(_)));
         let assembled = coupled::assemble(nodes, tuples_arrive, &mut reading)?;
         let mut builder = Network::builder(assembled.top);
         for Event { time, port, value } in events {

@@ -43,7 +43,7 @@ enum Payload<'a> {
 }
 
 /// The value as CD++ has it. A model written in Rust may send what is no number, and that is `?`.
-pub(super) fn payload(value: &warpdevs_devs::Value) -> Value {
+pub(crate) fn payload(value: &warpdevs_devs::Value) -> Value {
     fn number<T: warpdevs_devs::Payload + Copy>(value: &warpdevs_devs::Value, widen: fn(T) -> f64) -> Option<Value> {
         value.get::<T>().map(|number| widen(*number).into())
     }

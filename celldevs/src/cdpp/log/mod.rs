@@ -17,7 +17,8 @@ use warpdevs_kernel::{Output, Sink};
 
 pub use guard::{OutputError, check_outputs};
 pub use kinds::{Kinds, KindsError};
-use lines::{Lines, payload};
+use lines::Lines;
+pub(super) use lines::payload;
 pub use listing::write_listing;
 pub use output_file::OutputFile;
 pub use reader::{CellLine, LogReader};
