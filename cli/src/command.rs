@@ -6,8 +6,8 @@ use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
 use crate::{
-    catalogue::Catalogue, check, cluster::Cluster, compare, draw, examples, failure::Failure, partition, run,
-    session::Session,
+    catalogue::Catalogue, check, cluster::Cluster, compare, draw, examples, failure::Failure, messages, partition,
+    realtime, run, session::Session,
 };
 
 const EXAMPLES: &str = "\
@@ -31,6 +31,10 @@ enum Command {
     Draw(Box<draw::Args>),
     /// Divide a model into parts, and say how good they are
     Partition(Box<partition::Args>),
+    /// Run a DEVS model at the pace of the clock, with inputs and outputs as lines of text
+    Realtime(Box<realtime::Args>),
+    /// Count the messages of the three classic DEVS simulators, beside the published counts
+    Messages,
     /// List the built-in models, or write an example's files
     Examples(examples::Args),
     /// Print a script that completes this command in a shell
@@ -61,6 +65,8 @@ impl Command {
             Self::Check(args) => check::execute(&args, session),
             Self::Draw(args) => draw::execute(&args, session),
             Self::Partition(args) => partition::execute(*args, session),
+            Self::Realtime(args) => realtime::execute(&args, session),
+            Self::Messages => messages::execute(session),
             Self::Examples(args) => examples::execute(&args, session),
             Self::Completions { shell } => session.print(completions(shell).trim_end()),
         }

@@ -21,7 +21,7 @@ use crate::{
 /// Where an example stops if the user does not say. Some would go on for ever.
 const EXAMPLE_STOP_TIME: Time = Time::from_secs(1000);
 
-#[derive(Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Model")]
 pub(crate) struct ModelArgs {
     /// A CD++ model file, or a built-in model (`warpdevs examples` lists them) [default: model.ma]
@@ -57,6 +57,8 @@ pub(crate) struct ModelArgs {
     /// The side of a tile of cells; 1 gives each cell its own simulator. It changes no result
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     tile: Option<u32>,
+    #[arg(skip)]
+    has_live_inputs: bool,
 }
 
 /// What the command line names.
@@ -84,6 +86,11 @@ pub(crate) enum Body {
 }
 
 impl ModelArgs {
+    /// The same model, for a run that takes inputs as it goes.
+    pub(crate) fn with_live_inputs(&self) -> Self {
+        Self { has_live_inputs: true, ..self.clone() }
+    }
+
     /// What the command line names as the model, if anything.
     pub(crate) fn named(&self) -> Option<&Path> {
         self.model.as_deref().or(self.model_file.as_deref())
@@ -126,13 +133,25 @@ impl ModelArgs {
             Source::Rust(definition) => {
                 self.excuse_file_flags(session, definition.name)?;
                 let (name, mut parameters) = (definition.name.to_owned(), Parameters::new(&self.parameters));
-                let body = match definition.build(&mut parameters)? {
-                    Built::Kernel(model) => Body::Kernel(model),
-                    Built::Devs(builder) => build(*builder)?,
+                let (body, contents) = match (definition.build(&mut parameters)?, &self.events) {
+                    (Built::Kernel(model), None) => (Body::Kernel(model), Contents::default()),
+                    (Built::Kernel(_), Some(_)) => {
+                        return Err(Failure::usage(format!("-e is for DEVS models, and {name} is not one")));
+                    }
+                    (Built::Devs(builder), None) => (build(*builder)?, Contents::default()),
+                    (Built::Devs(builder), Some(path)) => {
+                        let model = Loader::add_events(*builder, path)?;
+                        session.report(model.warnings());
+                        let (builder, contents) = model.into_parts();
+                        (build(builder)?, contents)
+                    }
                 };
-                let identity = parameters.answers().fold(name.clone(), |text, answer| format!("{text} {answer}"));
+                let mut identity = parameters.answers().fold(name.clone(), |text, answer| format!("{text} {answer}"));
+                if self.events.is_some() {
+                    identity += &format!(" with the events whose fingerprint is {}", contents.fingerprint());
+                }
                 let stop_time = parameters.default_stop_time();
-                return Ok(Loaded { name, identity, stop_time, contents: Contents::default(), body });
+                return Ok(Loaded { name, identity, stop_time, contents, body });
             }
             Source::Example(example) => {
                 let model = loader()?.load_text(&format!("{}.ma", example.name()), example.text())?;
@@ -161,6 +180,9 @@ impl ModelArgs {
         loader = self.tolerance.into_iter().fold(loader, Loader::tolerance);
         loader = self.quantization(session).into_iter().fold(loader, Loader::quantum);
         loader = partition.into_iter().fold(loader, Loader::partition);
+        if self.has_live_inputs {
+            loader = loader.live_inputs();
+        }
         if self.without_preprocessor {
             loader = loader.without_preprocessor();
         }
@@ -181,8 +203,8 @@ impl ModelArgs {
     /// A model in Rust is not loaded from files. What would have changed its results is refused.
     fn excuse_file_flags(&self, session: &Session, name: &str) -> Result<(), Failure> {
         let numbers = [self.tolerance, self.quantum, self.growing, self.shrinking];
-        if self.events.is_some() || numbers.iter().any(Option::is_some) {
-            return Err(Failure::usage(format!("-e, -d, -q, -y and -Y are for CD++ models, and {name} is not one")));
+        if numbers.iter().any(Option::is_some) {
+            return Err(Failure::usage(format!("-d, -q, -y and -Y are for CD++ models, and {name} is not one")));
         }
         if self.tile.is_some() || self.without_preprocessor || self.check_ambiguity {
             session.note(format_args!("--tile, -b and -r have no effect on {name}"));

@@ -1,8 +1,8 @@
 //! The built-in models, and their parameters.
 
-use warpdevs_devs::NetworkBuilder;
+use warpdevs_devs::{NetworkBuilder, classic};
 use warpdevs_kernel::Time;
-use warpdevs_models::{Devstone, DevstoneKind, Flow, FlowShape, Gpt, Phold};
+use warpdevs_models::{ClassicDevstone, Devstone, DevstoneKind, Flow, FlowShape, Gpt, Phold, Qos, QosPart};
 
 use super::{Definition, ParameterError, Parameters, Protocols};
 
@@ -15,6 +15,12 @@ pub(super) fn devs_models() -> Vec<Definition> {
     vec![
         Definition::devs("devstone", "DEVStone: a synthetic hierarchy of kind LI, HI, HO or HOmod", devstone),
         Definition::devs("gpt", "Copies of a generator, queue, CPU and transducer", gpt),
+        Definition::devs(
+            "classic-devstone",
+            "DEVStone HO in classic DEVS, with its messages counted",
+            classic_devstone,
+        ),
+        Definition::devs("qos", "A packet processor with Random Early Detection, and its controller", qos),
         Definition::devs("flow", "Waves of water that run down a grid or a tree", flow),
     ]
 }
@@ -46,10 +52,22 @@ fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterErro
     let devstone = devstone
         .internal_work_ns(parameters.within("internal-work-ns", work, 0..=MOST_WORK_NS)?)
         .external_work_ns(parameters.within("external-work-ns", work, 0..=MOST_WORK_NS)?);
-    match devstone.atomics() {
-        atomics if atomics <= MOST.into() => Ok(devstone.network()),
-        atomics => Err(ParameterError::new(format!("it would have {atomics} atomic models; the most is {MOST}"))),
+    check_size(devstone.atomics()).map(|()| devstone.network())
+}
+
+fn classic_devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
+    let simulator = parameters.get("simulator", classic::Simulator::Hierarchical)?;
+    let devstone = ClassicDevstone::default()
+        .width(parameters.within("width", 5, 1..=MOST)?)
+        .depth(parameters.within("depth", 3, 1..=MOST)?);
+    check_size(devstone.atomics()).map(|()| devstone.network(simulator))
+}
+
+fn check_size(atomics: u64) -> Result<(), ParameterError> {
+    if atomics > MOST.into() {
+        return Err(ParameterError::new(format!("it would have {atomics} atomic models; the most is {MOST}")));
     }
+    Ok(())
 }
 
 fn gpt(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
@@ -70,4 +88,17 @@ fn flow(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
         .size(parameters.within("size", 20_000, 1..=MOST)?)
         .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?.into());
     Ok(flow.network())
+}
+
+fn qos(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
+    parameters.stop_time(Time::from_secs(16));
+    let qos = Qos::default()
+        .part(parameters.get("part", QosPart::Whole)?)
+        .rate(parameters.within("rate", 600, 0..=MOST)?)
+        .burst_rate(parameters.within("burst-rate", 2000, 0..=MOST)?);
+    let from = parameters.time("overload-from", Time::from_secs(5))?;
+    match parameters.time("overload-to", from + Time::from_secs(6))? {
+        to if to < from => Err(ParameterError::new("the overload ends before it begins")),
+        to => Ok(qos.overload(from, to).network()),
+    }
 }

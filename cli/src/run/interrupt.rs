@@ -19,7 +19,7 @@ use crate::failure::Failure;
 const ECHO_MILLIS: u64 = 250;
 
 /// A flag that the first signal sets. A second one ends the process at once.
-pub(super) fn on_signals() -> Result<Arc<AtomicBool>, Failure> {
+pub(crate) fn on_signals() -> Result<Arc<AtomicBool>, Failure> {
     let (flag, deadline, epoch) =
         (Arc::new(AtomicBool::new(false)), Arc::new(AtomicU64::new(u64::MAX)), Instant::now());
     for signal in [SIGINT, SIGTERM] {

@@ -2,7 +2,7 @@
 
 mod args;
 mod files;
-mod interrupt;
+pub(crate) mod interrupt;
 mod stats;
 mod summary;
 
