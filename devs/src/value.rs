@@ -67,6 +67,11 @@ impl Value {
         Some(unsafe { if fits::<T>() { &*storage.cast::<T>() } else { &**storage.cast::<Arc<T>>() } })
     }
 
+    #[inline]
+    pub(crate) fn needs_drop(&self) -> bool {
+        self.kind.drop.is_some()
+    }
+
     pub(crate) fn kind(&self) -> &'static Kind {
         self.kind
     }

@@ -3,7 +3,7 @@
 use warpdevs_kernel::Time;
 
 use crate::execution::{Effects, Emitted, Setting};
-use crate::network::{AtomicId, Place, PortId};
+use crate::network::{AtomicId, Place, PortId, Role};
 use crate::port::{Direction, Out, Port};
 use crate::record::{Phase, Topic};
 use crate::value::{Payload, Value};
@@ -32,8 +32,12 @@ impl Outputs<'_> {
     }
 
     /// [`send`](Self::send) for a tile, on behalf of the cell of this index in its space.
+    ///
+    /// # Panics
+    /// If the model is not a tile.
     #[inline]
     pub fn send_as<T: Payload>(&mut self, cell: u32, port: Out<T>, payload: T) {
+        assert!(self.setting.network.leaf(self.atomic).role == Role::Tile, "only a tile sends for a cell");
         self.emit(self.place.cell(cell), self.index_of(port), Value::new(payload));
     }
 

@@ -3,12 +3,13 @@
 use std::any::Any;
 use std::collections::VecDeque;
 
-use warpdevs_kernel::{Counters, Digest, RecordError, Records, Time};
+use warpdevs_kernel::{Counters, Digest, RecordError, Records, Time, catch_panic};
 
 use super::instance::{Instance, Ledger};
 use super::{Clock, Deliveries, Effects, Emitted, Inbox, Schedule, Setting, SlotSet, Start};
 use crate::atomic::Atomic;
 use crate::network::Role;
+use crate::record::Phase;
 
 /// What a flat coordinator's groups work on. Its atomic models are numbered by *slot*, group after group.
 #[derive(Clone)]
@@ -51,17 +52,17 @@ pub(crate) trait Group: Any + Send {
     );
 
     /// Makes the transitions of `slots`, the first of this group being `base`. A model that is imminent again at once
-    /// gives its outputs for the next round in the same pass, while it is in the cache. Returns how many did.
-    fn advance(&mut self, base: u32, slots: &[u32], round: u32, setting: &Setting<'_>, stage: &mut Stage) -> usize;
+    /// gives its outputs for the next round in the same pass, while it is in the cache.
+    fn advance(&mut self, base: u32, slots: &[u32], round: u32, setting: &Setting<'_>, stage: &mut Stage);
 
-    /// Saves a model that is about to change speculatively.
-    fn begin(&mut self, index: usize);
+    /// Saves the models in `slots`, which are about to change speculatively.
+    fn begin(&mut self, base: u32, slots: &[u32]);
 
-    /// Restores the model that was saved last.
-    fn undo(&mut self);
+    /// Restores the model that was saved last, and returns its index and when it is imminent.
+    fn undo(&mut self) -> (u32, Time);
 
-    /// Drops the oldest saved state.
-    fn forget(&mut self);
+    /// Drops so many of the oldest saved states.
+    fn forget(&mut self, models: usize);
 
     fn digest(&self, digest: &mut Digest);
 
@@ -87,7 +88,7 @@ pub(crate) struct Instances<A> {
 }
 
 struct Saved<A> {
-    index: usize,
+    index: u32,
     ledger: Ledger,
     /// `None` if the model keeps an undo record of its own.
     atomic: Option<A>,
@@ -124,7 +125,10 @@ impl<A: Atomic> Group for Instances<A> {
         effects: &mut Effects,
         emitted: &mut Vec<Emitted>,
     ) {
-        self.instances[index].output(round, setting, effects, emitted);
+        let instance = &self.instances[index];
+        if let Err(cause) = catch_panic(|| instance.output(round, setting, effects, emitted)) {
+            instance.panicked(Phase::outputs(round), cause, effects);
+        }
     }
 
     fn transition(
@@ -135,54 +139,53 @@ impl<A: Atomic> Group for Instances<A> {
         setting: &Setting<'_>,
         effects: &mut Effects,
     ) {
-        self.instances[index].transition(deliveries, round, setting, effects);
-    }
-
-    fn advance(&mut self, base: u32, slots: &[u32], round: u32, setting: &Setting<'_>, stage: &mut Stage) -> usize {
-        let Stage { inbox, emitted, active, schedule, effects } = stage;
-        let scheduled = |time| if time == setting.now { Time::NEVER } else { time };
-        let mut imminent = 0;
-        for &slot in slots {
-            let instance = &mut self.instances[(slot - base) as usize];
-            let before = scheduled(instance.clock.ledger.next);
-            instance.transition(inbox.take(slot), round, setting, effects);
-            let next = instance.clock.ledger.next;
-            if scheduled(next) != before {
-                schedule.set(slot, scheduled(next));
-            }
-            if next == setting.now {
-                instance.output(round + 1, setting, effects, emitted);
-                active.insert(slot);
-                imminent += 1;
-            }
-        }
-        imminent
-    }
-
-    fn begin(&mut self, index: usize) {
         let instance = &mut self.instances[index];
-        let has_record = instance.atomic.reversible().map(|own| own.begin()).is_some();
-        let atomic = (!has_record).then(|| instance.atomic.clone());
-        self.saved.push_back(Saved { index, ledger: instance.clock.ledger.clone(), atomic });
+        if let Err(cause) = catch_panic(|| instance.transition(deliveries, round, setting, effects)) {
+            instance.panicked(Phase::transitions(round), cause, effects);
+        }
     }
 
-    fn undo(&mut self) {
-        let Some(saved) = self.saved.pop_back() else { return };
-        let instance = &mut self.instances[saved.index];
+    fn advance(&mut self, base: u32, slots: &[u32], round: u32, setting: &Setting<'_>, stage: &mut Stage) {
+        // One guard for the whole loop, because one for each call would keep the model from being inlined. The others
+        // still run after a panic: one of them may have the failure that is to be reported.
+        let (mut rest, mut progress) = (slots, (0, Phase::START));
+        while let Err(cause) =
+            catch_panic(|| sweep(&mut self.instances, base, rest, round, setting, stage, &mut progress))
+        {
+            let (slot, phase) = progress;
+            self.instances[(slot - base) as usize].panicked(phase, cause, &mut stage.effects);
+            rest = &rest[rest.partition_point(|&other| other <= slot)..];
+        }
+    }
+
+    fn begin(&mut self, base: u32, slots: &[u32]) {
+        self.saved.extend(slots.iter().map(|&slot| {
+            let instance = &mut self.instances[(slot - base) as usize];
+            let has_record = instance.atomic.reversible().map(|own| own.begin()).is_some();
+            let atomic = (!has_record).then(|| instance.atomic.clone());
+            Saved { index: slot - base, ledger: instance.clock.ledger.clone(), atomic }
+        }));
+    }
+
+    fn undo(&mut self) -> (u32, Time) {
+        let saved = self.saved.pop_back().expect("only what was saved is undone");
+        let instance = &mut self.instances[saved.index as usize];
         instance.clock.ledger = saved.ledger;
         if let Some(atomic) = saved.atomic {
             instance.atomic = atomic;
         } else if let Some(own) = instance.atomic.reversible() {
             own.undo();
         }
+        (saved.index, instance.clock.ledger.next)
     }
 
-    fn forget(&mut self) {
-        if let Some(Saved { index, atomic: None, .. }) = self.saved.pop_front()
-            && let Some(own) = self.instances[index].atomic.reversible()
-        {
-            own.forget();
+    fn forget(&mut self, models: usize) {
+        for saved in self.saved.range(..models).filter(|saved| saved.atomic.is_none()) {
+            if let Some(own) = self.instances[saved.index as usize].atomic.reversible() {
+                own.forget();
+            }
         }
+        self.saved.drain(..models);
     }
 
     fn digest(&self, digest: &mut Digest) {
@@ -211,6 +214,36 @@ impl<A: Atomic> Group for Instances<A> {
 
     fn duplicate(&self) -> Box<dyn Group> {
         Box::new(Self { instances: self.instances.clone(), saved: VecDeque::new() })
+    }
+}
+
+/// The loop of [`Group::advance`]. It keeps in `progress` which slot is running what, in case that panics.
+#[inline(never)]
+fn sweep<A: Atomic>(
+    instances: &mut [Instance<A>],
+    base: u32,
+    slots: &[u32],
+    round: u32,
+    setting: &Setting<'_>,
+    stage: &mut Stage,
+    progress: &mut (u32, Phase),
+) {
+    let Stage { inbox, emitted, active, schedule, effects } = stage;
+    for &slot in slots {
+        let instance = &mut instances[(slot - base) as usize];
+        let before = instance.clock.ledger.next;
+        *progress = (slot, Phase::transitions(round));
+        let advance = instance.transition(inbox.take(slot), round, setting, effects);
+        if advance != Time::ZERO && advance != Time::NEVER {
+            schedule.set(slot, instance.clock.ledger.next);
+        } else if before != setting.now && before != Time::NEVER {
+            schedule.set(slot, Time::NEVER);
+        }
+        if advance == Time::ZERO {
+            progress.1 = Phase::outputs(round + 1);
+            instance.output(round + 1, setting, effects, emitted);
+            active.insert(slot);
+        }
     }
 }
 

@@ -3,9 +3,11 @@
 //! A value is stored once, however many receive it. A receiver has a linked list of *deliveries*, each of which
 //! points at a run of consecutive values.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
-use super::Effects;
+use super::{Effects, SlotSet};
 use crate::network::{Network, Place, PortId};
 use crate::record::Phase;
 use crate::value::Value;
@@ -45,6 +47,13 @@ impl Emitted {
     }
 }
 
+/// An input of an atomic model, as its coordinator knows it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Target {
+    pub(crate) slot: u32,
+    pub(crate) port: u32,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Delivery {
     start: u32,
@@ -75,6 +84,15 @@ impl Inbox {
     pub(crate) fn deliver(&mut self, slot: u32, port: u32, start: u32, count: u32) {
         let next = std::mem::replace(&mut self.heads[slot as usize], self.deliveries.len() as u32);
         self.deliveries.push(Delivery { start, count, port, next });
+    }
+
+    /// Like [`deliver`](Self::deliver) for each of the targets, which are added to `receivers`.
+    #[inline(always)]
+    pub(crate) fn deliver_to_all(&mut self, targets: &[Target], run: Range<usize>, receivers: &mut SlotSet) {
+        for &Target { slot, port } in targets {
+            self.deliver(slot, port, run.start as u32, (run.end - run.start) as u32);
+            receivers.insert(slot);
+        }
     }
 
     /// Takes what a slot has received.

@@ -79,13 +79,13 @@ impl<A: Atomic> Instance<A> {
             (Ok(_), Start::Resumed, Role::Model) => {}
             (Ok(advance), ..) => self.schedule(advance, Phase::START, setting, effects),
         }
-        if start == Start::Fresh && setting.records_transitions {
-            self.record(Transition::Initial, Phase::START, work, effects);
+        if start == Start::Fresh {
+            self.record(Transition::Initial, Phase::START, work, setting, effects);
         }
     }
 
     /// Runs the output function for this round of the present time.
-    #[inline]
+    #[inline(always)]
     pub(super) fn output(&self, round: u32, setting: &Setting<'_>, effects: &mut Effects, emitted: &mut Vec<Emitted>) {
         let (Clock { id, place, first_port, .. }, phase) = (&self.clock, Phase::outputs(round));
         if round > setting.round_limit {
@@ -103,57 +103,51 @@ impl<A: Atomic> Instance<A> {
             phase,
             given: 0,
         };
-        if let Err(cause) = catch_panic(|| self.atomic.output(&mut outputs)) {
-            effects.fail(phase, *place, cause);
-        }
+        self.atomic.output(&mut outputs);
     }
 
-    /// Runs the transition that fits: the model is imminent, has deliveries, or both.
-    #[inline]
+    /// Runs the transition that fits: the model is imminent, has deliveries, or both. Returns the time advance.
+    #[inline(always)]
     pub(super) fn transition(
         &mut self,
         deliveries: Deliveries<'_>,
         round: u32,
         setting: &Setting<'_>,
         effects: &mut Effects,
-    ) {
+    ) -> Time {
         let (now, phase) = (setting.now, Phase::transitions(round));
         let bag = Bag { deliveries, ports: self.ports(setting) };
         let ledger = &mut self.clock.ledger;
         let (imminent, influenced, elapsed) = (ledger.next == now, !bag.is_empty(), now - ledger.last);
         ledger.internals += u64::from(imminent);
         ledger.externals += u64::from(influenced);
-        ledger.trace = ledger.trace.rotate_left(23).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ now.nanos();
+        ledger.trace = ledger.trace.rotate_left(23).wrapping_add(now.nanos());
 
         let mut context =
             Context { setting, effects, random: &mut ledger.random, atomic: self.clock.id, phase, work: 1 };
-        let outcome = catch_panic(|| {
-            let kind = if !influenced {
-                self.atomic.internal(&mut context);
-                Transition::Internal
-            } else if imminent {
-                self.atomic.confluent(&bag, &mut context);
-                Transition::Confluent
-            } else {
-                self.atomic.external(elapsed, &bag, &mut context);
-                Transition::External
-            };
-            (kind, self.atomic.time_advance())
-        });
-        let work = context.work;
-        effects.load[usize::from(imminent)] += u64::from(work);
-        match outcome {
-            Ok((kind, advance)) => {
-                self.schedule(advance, phase, setting, effects);
-                if setting.records_transitions {
-                    self.record(kind, phase, work, effects);
-                }
-            }
-            Err(cause) => {
-                self.clock.ledger.next = Time::NEVER;
-                effects.fail(phase, self.clock.place, cause);
-            }
+        let kind = if !influenced {
+            self.atomic.internal(&mut context);
+            Transition::Internal
+        } else if imminent {
+            self.atomic.confluent(&bag, &mut context);
+            Transition::Confluent
+        } else {
+            self.atomic.external(elapsed, &bag, &mut context);
+            Transition::External
+        };
+        let (work, advance) = (context.work, self.atomic.time_advance());
+        self.schedule(advance, phase, setting, effects);
+        if setting.watches_transitions {
+            effects.load[usize::from(imminent)] += u64::from(work);
+            self.record(kind, phase, work, setting, effects);
         }
+        advance
+    }
+
+    /// Reports a panic of the output function or of a transition.
+    #[cold]
+    pub(super) fn panicked(&self, phase: Phase, cause: String, effects: &mut Effects) {
+        effects.fail(phase, self.clock.place, cause);
     }
 
     pub(super) fn digest(&self, digest: &mut Digest) {
@@ -191,16 +185,21 @@ impl<A: Atomic> Instance<A> {
     #[inline]
     fn schedule(&mut self, advance: Time, phase: Phase, setting: &Setting<'_>, effects: &mut Effects) {
         let ledger = &mut self.clock.ledger;
-        (ledger.last, ledger.next) = (setting.now, setting.now + advance);
-        if ledger.next == Time::NEVER && advance != Time::NEVER {
-            effects.fail(phase, self.clock.place, overflow(advance));
-        }
+        ledger.last = setting.now;
+        ledger.next = match advance {
+            Time::ZERO => setting.now,
+            Time::NEVER => Time::NEVER,
+            _ => setting.now.checked_add(advance).unwrap_or_else(|| {
+                effects.fail(phase, self.clock.place, overflow(advance));
+                Time::NEVER
+            }),
+        };
     }
 
     #[inline(never)]
-    fn record(&self, kind: Transition, phase: Phase, work: u32, effects: &mut Effects) {
+    fn record(&self, kind: Transition, phase: Phase, work: u32, setting: &Setting<'_>, effects: &mut Effects) {
         let Clock { id, place, role, ref ledger, .. } = self.clock;
-        if role != Role::EventSource {
+        if setting.records_transitions && role != Role::EventSource {
             effects.record(phase, place, id.get(), Entry::Transition { atomic: id, kind, next: ledger.next, work });
         }
     }

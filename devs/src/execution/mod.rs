@@ -9,7 +9,7 @@ mod slots;
 
 pub(crate) use effects::{Effects, Fault};
 pub(crate) use group::{Group, Instances, Stage, count_transitions};
-pub(crate) use inbox::{Deliveries, Delivery, Emitted, Inbox};
+pub(crate) use inbox::{Deliveries, Delivery, Emitted, Inbox, Target};
 pub(crate) use instance::Clock;
 pub(crate) use schedule::Schedule;
 pub(crate) use slots::SlotSet;
@@ -24,13 +24,21 @@ pub(crate) struct Setting<'a> {
     pub(crate) now: Time,
     pub(crate) seed: u64,
     pub(crate) round_limit: u32,
-    pub(crate) records_transitions: bool,
+    records_transitions: bool,
+    /// Whether transitions are recorded or their load is, so that an ordinary run tests one flag.
+    watches_transitions: bool,
 }
 
 impl<'a> Setting<'a> {
     pub(crate) fn new(network: &'a Network, now: Time, seed: u64, round_limit: u32) -> Self {
         let round_limit = round_limit.min(Phase::MAX_ROUNDS - 1);
-        Self { network, now, seed, round_limit, records_transitions: network.listens_to(Topic::Transitions) }
+        let records_transitions = network.listens_to(Topic::Transitions);
+        let watches_transitions = records_transitions || network.listens_to(Topic::Load);
+        Self { network, now, seed, round_limit, records_transitions, watches_transitions }
+    }
+
+    pub(crate) fn recording_transitions(self) -> Self {
+        Self { records_transitions: true, watches_transitions: true, ..self }
     }
 
     pub(crate) fn of<M: Model>(network: &'a Network, context: &Context<'_, M>) -> Self {

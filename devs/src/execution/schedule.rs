@@ -23,10 +23,6 @@ impl Schedule {
         self.heap.first().map_or(Time::NEVER, |&(time, _)| time)
     }
 
-    pub(crate) fn get(&self, slot: u32) -> Time {
-        self.position(slot).map_or(Time::NEVER, |position| self.heap[position].0)
-    }
-
     pub(crate) fn set(&mut self, slot: u32, time: Time) {
         match (self.position(slot), time) {
             (None, Time::NEVER) => {}
@@ -108,7 +104,6 @@ mod tests {
                 }
             }
             assert_eq!(Some(&schedule.next()), plain.iter().min());
-            assert_eq!(schedule.get(slot), plain[slot as usize]);
         }
         assert!(popped > 1000);
     }

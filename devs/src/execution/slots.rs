@@ -21,6 +21,10 @@ impl SlotSet {
         *word |= 1 << (slot % 64);
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.used.iter().map(|&index| self.words[index as usize].count_ones() as usize).sum()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.used.is_empty()
     }

@@ -11,6 +11,7 @@ use warpdevs_kernel::{
 
 use super::Flat;
 use super::coordinator::Coordinator;
+use super::routes::Span;
 use crate::execution::{Emitted, Fault, Setting, Start};
 use crate::record::{Phase, Tally};
 
@@ -76,7 +77,7 @@ impl Block {
             }
             if border.reaction.is_some() {
                 let (imminent, mut outputs) = self.coordinator.take_round();
-                outputs.retain(|emitted| !flat.routes.targets(flat.routes.span(emitted.route)).is_empty());
+                outputs.retain(|emitted| flat.routes.span(emitted.route) != Span::EMPTY);
                 context.send_at(id, transitions, Message(Content::Round(Box::new((imminent, outputs)))));
                 break;
             }

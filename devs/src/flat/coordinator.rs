@@ -1,15 +1,16 @@
 //! The flat coordinator: the rounds of one block, whoever drives them.
 
-use std::mem::swap;
+use std::mem::{forget, swap};
 
 use warpdevs_kernel::{Counters, ObjectId, Time};
 
 use super::Flat;
-use super::routes::{Leg, Routes};
+use super::routes::{Leg, Routes, Span};
 use super::undo::History;
 use crate::execution::{
     Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start, count_transitions,
 };
+use crate::network::Role;
 use crate::record::{MessageKind, Tally};
 
 /// A round is [`collect`](Self::collect) if it is the first of its time, [`export`](Self::export), and then
@@ -24,6 +25,10 @@ pub(super) struct Coordinator {
     pub(super) history: History,
     /// Scratch: the slots of the present step, in order.
     slots: Vec<u32>,
+    /// Tiles give values out for their cells, in any order.
+    has_tiles: bool,
+    /// Whether the outputs of the coming round are known to be in the order of their positions.
+    in_order: bool,
 }
 
 /// The groups of a block, each with its first slot.
@@ -39,12 +44,17 @@ impl Groups {
         self.0.iter_mut().map(|(_, group)| &mut **group)
     }
 
+    /// The group of this number, and its first slot.
+    pub(super) fn get(&mut self, number: usize) -> (&mut dyn Group, u32) {
+        let (base, group) = &mut self.0[number];
+        (&mut **group, *base)
+    }
+
     /// The group that has this slot, and the slot's index in it.
     #[inline]
     pub(super) fn find(&mut self, slot: u32) -> (&mut dyn Group, usize) {
-        let number = self.0.partition_point(|&(base, _)| base <= slot) - 1;
-        let (base, group) = &mut self.0[number];
-        (&mut **group, (slot - *base) as usize)
+        let (group, base) = self.get(self.0.partition_point(|&(base, _)| base <= slot) - 1);
+        (group, (slot - base) as usize)
     }
 }
 
@@ -59,7 +69,7 @@ impl Coordinator {
             groups.push((base, group));
             base += members.len() as u32;
         }
-        let slots = members.len();
+        let (slots, has_tiles) = (members.len(), members.iter().any(|&id| network.leaf(id).role == Role::Tile));
         let stage = Stage {
             inbox: Inbox::new(slots),
             emitted: Vec::new(),
@@ -67,7 +77,15 @@ impl Coordinator {
             schedule: Schedule::new(slots),
             effects: Effects::default(),
         };
-        Self { groups: Groups(groups), stage, tally: Tally::default(), history: History::default(), slots: Vec::new() }
+        Self {
+            groups: Groups(groups),
+            stage,
+            tally: Tally::default(),
+            history: History::default(),
+            slots: Vec::new(),
+            has_tiles,
+            in_order: false,
+        }
     }
 
     pub(super) fn start(&mut self, start: Start, slots: usize, setting: &Setting<'_>) {
@@ -94,15 +112,17 @@ impl Coordinator {
     /// Takes the models that are imminent off the schedule, and collects their outputs for round 0.
     pub(super) fn collect(&mut self, setting: &Setting<'_>) {
         let Stage { schedule, active, effects, emitted, .. } = &mut self.stage;
-        let mut imminent = 0;
-        while let Some(slot) = schedule.pop(setting.now) {
+        self.slots.clear();
+        self.slots.extend(std::iter::from_fn(|| schedule.pop(setting.now)));
+        self.slots.sort_unstable();
+        for &slot in &self.slots {
             self.history.note_unscheduled(slot, setting.now);
             let (group, index) = self.groups.find(slot);
             group.output(index, 0, setting, effects, emitted);
             active.insert(slot);
-            imminent += 1;
         }
-        self.tally_outputs(imminent);
+        self.in_order = false;
+        self.tally_outputs(self.slots.len());
     }
 
     /// Records the outputs of the coming round at their taps, and hands a copy to `send` for each other block.
@@ -134,26 +154,33 @@ impl Coordinator {
 
     /// Routes the round's values, and makes the transitions of the imminent models and the receivers.
     pub(super) fn transition(&mut self, routes: &Routes, round: u32, setting: &Setting<'_>) {
-        self.route(routes);
+        let needs_drop = self.route(routes);
         self.stage.active.drain_into(&mut self.slots);
-        self.history.save(&self.slots, &mut self.groups, &self.stage.schedule);
-
-        let (mut rest, mut imminent) = (self.slots.as_slice(), 0);
-        for (base, group) in self.groups.0.iter_mut().rev() {
+        let (mut rest, mut senders) = (self.slots.as_slice(), 0);
+        for (number, (base, group)) in self.groups.0.iter_mut().enumerate().rev() {
             let slots;
             (rest, slots) = rest.split_at(rest.partition_point(|slot| slot < base));
             if !slots.is_empty() {
-                imminent += group.advance(*base, slots, round, setting, &mut self.stage);
+                let given = self.stage.emitted.len();
+                self.history.save(number, &mut **group, *base, slots, setting.now);
+                group.advance(*base, slots, round, setting, &mut self.stage);
+                senders += usize::from(self.stage.emitted.len() > given);
             }
+        }
+        self.in_order = senders == 1 && !self.has_tiles;
+        if !needs_drop {
+            // Spares a pass over them.
+            forget(self.stage.inbox.values.drain(..));
         }
         self.stage.inbox.clear();
         self.tally_exchange(MessageKind::Transition, self.slots.len());
-        self.tally_outputs(imminent);
+        self.tally_outputs(self.stage.active.len());
     }
 
     /// Takes what the coming round has so far: who is imminent, and their outputs.
     pub(super) fn take_round(&mut self) -> (Vec<u32>, Vec<Emitted>) {
-        let mut imminent = Vec::new();
+        let mut imminent = Vec::with_capacity(self.stage.active.len());
+        self.in_order = false;
         self.stage.active.drain_into(&mut imminent);
         (imminent, self.stage.emitted.drain(..).collect())
     }
@@ -164,23 +191,16 @@ impl Coordinator {
         self.tally.count(counters);
     }
 
-    fn route(&mut self, routes: &Routes) {
+    /// Moves the round's values to the inbox, and delivers them. Tells whether any of them needs to be dropped.
+    fn route(&mut self, routes: &Routes) -> bool {
         let Stage { inbox, emitted, active, .. } = &mut self.stage;
-        if !emitted.is_sorted_by_key(Emitted::position) {
+        if !self.in_order && !emitted.is_sorted_by_key(Emitted::position) {
             emitted.sort_by_key(Emitted::position);
         }
-        let (mut end, mut inputs) = (emitted.len(), 0);
-        for run in emitted.chunk_by(|a, b| routes.span(a.route).joins(routes.span(b.route))).rev() {
-            end -= run.len();
-            let targets = routes.targets(routes.span(run[0].route));
-            for target in targets {
-                inbox.deliver(target.slot, target.port, end as u32, run.len() as u32);
-                active.insert(target.slot);
-            }
-            inputs += run.len() * targets.len();
-        }
+        let (inputs, needs_drop) = deliver(emitted, routes, inbox, active);
         swap(&mut inbox.values, emitted);
         self.tally.add(MessageKind::Input, false, inputs);
+        needs_drop
     }
 
     fn tally_outputs(&mut self, imminent: usize) {
@@ -192,4 +212,23 @@ impl Coordinator {
         self.tally.add(kind, false, simulators);
         self.tally.add(MessageKind::Done, false, simulators);
     }
+}
+
+/// Delivers consecutive values with the same receivers as one run, so that a bus of *m* senders and *n* receivers costs
+/// *m* + *n*. Returns the number of values received, and whether any needs to be dropped.
+#[inline(never)]
+fn deliver(values: &[Emitted], routes: &Routes, inbox: &mut Inbox, receivers: &mut SlotSet) -> (usize, bool) {
+    let (mut inputs, mut needs_drop) = (0, false);
+    let (mut span, mut end) = (Span::EMPTY, values.len());
+    for (index, emitted) in values.iter().enumerate().rev() {
+        needs_drop |= emitted.value.needs_drop();
+        let own = routes.span(emitted.route);
+        inputs += own.len();
+        if !own.joins(span) {
+            inbox.deliver_to_all(routes.targets(span), index + 1..end, receivers);
+            (span, end) = (own, index + 1);
+        }
+    }
+    inbox.deliver_to_all(routes.targets(span), 0..end, receivers);
+    (inputs, needs_drop)
 }

@@ -71,7 +71,9 @@ impl Model for Flat<'_> {
 
     /// A block's outputs are its own events, which the protocol sees coming: time advances are the lookahead.
     fn lookahead(&self, id: ObjectId) -> Lookahead {
-        Lookahead::NONE.with_reaction(self.routes.border(id).reaction.unwrap_or(Time::NEVER))
+        let border = self.routes.border(id);
+        let send_delay = if border.sends { Time::ZERO } else { Time::NEVER };
+        Lookahead::new(send_delay).with_reaction(border.reaction.unwrap_or(Time::NEVER))
     }
 
     fn partition(&self, lps: u32) -> Partition {

@@ -84,8 +84,7 @@ impl<'a> Profiler<'a> {
 
     /// Runs the rounds of one time.
     fn run(&mut self, now: Time) {
-        let mut setting = Setting::new(self.flat.network, now, self.seed, MOST_ROUNDS);
-        setting.records_transitions = true;
+        let setting = Setting::new(self.flat.network, now, self.seed, MOST_ROUNDS).recording_transitions();
         self.coordinator.collect(&setting);
         let mut round = 0;
         while self.coordinator.has_round() && self.can_go_on() {

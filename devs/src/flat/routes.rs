@@ -1,32 +1,42 @@
 //! The direct couplings, split by block.
 
+use std::ops::Range;
+
 use warpdevs_kernel::{ObjectId, Time};
 
 use super::layout::Layout;
+use crate::execution::Target;
 use crate::network::{AtomicId, Network, PortId, Tree};
 use crate::table::Table;
 
-/// An input of an atomic model, as its block knows it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Target {
-    pub(super) slot: u32,
-    pub(super) port: u32,
-}
-
-/// A range of targets, all in one block.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Span {
-    start: u32,
-    end: u32,
-    /// Whether a target stands twice. It must then get both copies of one value before the next value.
-    repeats: bool,
-}
+/// A range of targets, all in one block: its start in the low half, and its end above.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span(u64);
 
 impl Span {
+    pub(super) const EMPTY: Self = Self(0);
+    /// Set if a target stands twice. It must then get both copies of one value before the next value.
+    const REPEATS: u64 = 1 << 63;
+
+    fn new(range: Range<usize>, repeats: bool) -> Self {
+        Self(range.start as u64 | (range.end as u64) << 32 | if repeats { Self::REPEATS } else { 0 })
+    }
+
     /// Whether consecutive values with these spans can be delivered as one run.
     #[inline]
     pub(super) fn joins(self, other: Self) -> bool {
-        self == other && !self.repeats
+        self.0 == other.0 & !Self::REPEATS
+    }
+
+    /// The number of targets.
+    #[inline]
+    pub(super) fn len(self) -> usize {
+        self.range().end - self.range().start
+    }
+
+    #[inline]
+    fn range(self) -> Range<usize> {
+        self.0 as u32 as usize..((self.0 & !Self::REPEATS) >> 32) as usize
     }
 }
 
@@ -44,6 +54,8 @@ pub(super) enum Leg {
 pub(super) struct Border {
     /// The least reaction time of the models that other blocks feed; `None` if there are none.
     pub(super) reaction: Option<Time>,
+    /// Whether it feeds another block.
+    pub(super) sends: bool,
     /// Whether any of its outputs is recorded or leaves it.
     pub(super) exports: bool,
 }
@@ -60,7 +72,7 @@ pub(super) struct Routes {
 impl Routes {
     pub(super) fn new(network: &Network, layout: &Layout) -> Self {
         let mut routes = Self {
-            spans: vec![Span::default(); network.tree.owners.len()],
+            spans: vec![Span::EMPTY; network.tree.owners.len()],
             targets: Vec::with_capacity(network.flattened.receivers.size()),
             legs: Table::new(),
             borders: vec![Border::default(); layout.blocks()],
@@ -92,7 +104,7 @@ impl Routes {
 
     #[inline]
     pub(super) fn targets(&self, span: Span) -> &[Target] {
-        &self.targets[span.start as usize..span.end as usize]
+        &self.targets[span.range()]
     }
 
     #[inline]
@@ -115,11 +127,10 @@ impl Routes {
             }));
             seated.sort_unstable();
             for part in seated.chunk_by(|a, b| a.0 == b.0) {
-                let start = self.targets.len() as u32;
+                let start = self.targets.len();
                 self.targets.extend(part.iter().map(|&(_, target)| target));
                 legs.push(Leg::Block(part[0].0, self.spans.len() as u32));
-                let repeats = !part.is_sorted_by(|a, b| a < b);
-                self.spans.push(Span { start, end: self.targets.len() as u32, repeats });
+                self.spans.push(Span::new(start..self.targets.len(), !part.is_sorted_by(|a, b| a < b)));
             }
             legs.extend(receivers.iter().copied().filter(|&port| network.is_tapped(port)).map(Leg::Tap));
             self.legs.push_row(legs.drain(..));
@@ -128,15 +139,18 @@ impl Routes {
 
     fn add_sender(&mut self, network: &Network, block: ObjectId, port: PortId) {
         let legs = self.legs.row(network.flattened.fanout(port).index());
-        let mut others = legs.len();
-        if let Some(&Leg::Block(own, route)) =
-            legs.get(legs.partition_point(|leg| matches!(*leg, Leg::Block(id, _) if id < block)))
+        let mut others = legs.partition_point(|leg| matches!(leg, Leg::Block(..)));
+        let is_recorded = others < legs.len() || network.is_tapped(port);
+        let position = legs.partition_point(|leg| matches!(*leg, Leg::Block(id, _) if id < block));
+        if let Some(&Leg::Block(own, route)) = legs.get(position)
             && own == block
         {
             self.spans[port.index()] = self.spans[route as usize];
             others -= 1;
         }
-        self.borders[block.index()].exports |= others > 0 || network.is_tapped(port);
+        let border = &mut self.borders[block.index()];
+        border.sends |= others > 0;
+        border.exports |= others > 0 || is_recorded;
     }
 
     fn find_entries(&mut self, network: &Network, layout: &Layout, senders: &[Option<Result<ObjectId, ()>>]) {

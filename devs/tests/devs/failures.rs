@@ -15,6 +15,7 @@ enum Vice {
     PanicsInOutput,
     Overflows,
     SendsOnUnknownPort,
+    SendsForCell,
     ReadsUnknownPort,
     ReadsWrongType,
 }
@@ -39,6 +40,9 @@ impl Atomic for Faulty {
     fn output(&self, outputs: &mut Outputs) {
         outputs.send(OUT, 1);
         assert!(self.0 != Vice::PanicsInOutput, "no output");
+        if self.0 == Vice::SendsForCell {
+            outputs.send_as(0, OUT, 1);
+        }
         outputs.send(Out::new("nowhere"), 1);
     }
 
@@ -49,7 +53,7 @@ impl Atomic for Faulty {
             Vice::Fails | Vice::FailsAtStart => context.fail("no thanks"),
             Vice::Warns => context.warn("careful"),
             Vice::PanicsInTransition => panic!("no transition"),
-            Vice::PanicsInOutput | Vice::SendsOnUnknownPort => self.1 = Time::ZERO,
+            Vice::PanicsInOutput | Vice::SendsOnUnknownPort | Vice::SendsForCell => self.1 = Time::ZERO,
             Vice::Overflows => self.1 = Time::from_nanos(u64::MAX - 1),
             Vice::ReadsUnknownPort => context.observe(bag.get(In::<u64>::new("nowhere")).count()),
             Vice::ReadsWrongType => context.observe(bag.get(In::<f64>::new("in")).sum::<f64>()),
@@ -101,6 +105,7 @@ fn an_error_names_the_path_the_time_and_the_cause() {
         (Vice::PanicsInOutput, "no output"),
         (Vice::Overflows, "the time overflows"),
         (Vice::SendsOnUnknownPort, "the output port `nowhere` is not declared"),
+        (Vice::SendsForCell, "only a tile"),
         (Vice::ReadsUnknownPort, "the input port `nowhere` is not declared"),
         (Vice::ReadsWrongType, "the input port `in` is read as f64"),
     ] {

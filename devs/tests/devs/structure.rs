@@ -55,6 +55,20 @@ fn a_duplicate_name_is_refused_with_the_path() {
 }
 
 #[test]
+fn inputs_and_outputs_have_separate_names() {
+    let mut top = Coupled::new();
+    for name in ('a'..='z').map(String::from) {
+        top.input::<u64>(&name);
+        top.output::<u64>(&name);
+        top.link(&name, &name);
+    }
+    let mut builder = Network::builder(top);
+    builder.event(secs(1), "x", 5_u64);
+    let network = builder.build().unwrap();
+    assert_eq!(Run::sequential(&network).go().lines(&network), ["1 s #0 top:x 5"]);
+}
+
+#[test]
 fn bad_events_and_watches_are_refused() {
     let builder = || {
         let mut top = Coupled::new();
@@ -200,6 +214,8 @@ fn a_block_is_small_builds_only_its_own_models_and_derives_its_lookahead() {
     let network = Network::new(top).unwrap();
     let flat = Flat::new(&network, 2);
     assert_eq!(built.load(Ordering::Relaxed), 0);
+    let last = ObjectId::new(flat.objects() - 1);
+    assert_eq!([ObjectId::new(0), last].map(|block| flat.lookahead(block).send_delay()), [Time::ZERO, Time::NEVER]);
     flat.build(ObjectId::new(0));
     let size = built.load(Ordering::Relaxed);
     assert!((1..=256).contains(&size));
