@@ -10,6 +10,7 @@ components : row
 type : cell
 dim : (1,30)
 delay : transport
+defaultDelayTime : 1000
 border : wrapped
 neighbors : (0,-1) (0,0)
 initialValue : 0
@@ -18,7 +19,7 @@ localTransition : count
 rule : { (0,0) + 1 } 1000 { (0,0) < 20 or cellPos(1) < 29 }
 ";
 
-const ENDLESS: &str = "run heat --tile 10 -l heat.log -LY";
+const ENDLESS: &str = "run heat --until 1e9 --tile 10 -l heat.log -LY";
 
 /// A run that is well under way.
 fn running<'a>(folder: &'a Folder, more: &str) -> Job<'a> {
@@ -104,7 +105,7 @@ fn a_file_that_cannot_be_created_stops_all_before_the_run() {
 
 #[test]
 fn a_full_disk_stops_all_in_the_run() {
-    Folder::new().launch(3, "run heat --tile 10 -l /dev/full").finish().failed(1, &["error:", "/dev/full"]);
+    Folder::new().launch(3, "run heat --until 1e9 --tile 10 -l /dev/full").finish().failed(1, &["error:", "/dev/full"]);
 }
 
 #[test]

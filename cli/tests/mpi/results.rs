@@ -87,3 +87,16 @@ fn a_command_that_is_not_parallel_is_done_once() {
         assert_eq!(folder.launch(3, command).finish().succeeded().stdout, folder.run_alone(command).stdout);
     }
 }
+
+#[test]
+fn compare_makes_all_its_runs_in_one_job() {
+    let folder = Folder::new();
+    let outcome = folder.launch(2, &format!("compare {PHOLD} --workers 1,2 --runs 2")).finish().succeeded();
+    assert_eq!(outcome.stderr.matches("wrote comparison.csv").count(), 1, "{outcome:?}");
+    let comparison: Value = serde_json::from_str(&folder.read("comparison.json")).unwrap();
+    let rows = comparison["rows"].as_array().unwrap();
+    for (protocol, lps) in ["timewarp", "conservative", "window"].into_iter().flat_map(|name| [(name, 2), (name, 4)]) {
+        let row = rows.iter().find(|row| row["protocol"] == protocol && row["lps"] == lps).unwrap();
+        assert!(row["transport"] == "mpi" && row.to_string().contains(comparison["digest"].as_str().unwrap()), "{row}");
+    }
+}

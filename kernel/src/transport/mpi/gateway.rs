@@ -166,14 +166,11 @@ impl Endpoint for Gateway<'_> {
 
 impl Port for Gateway<'_> {
     fn wait(&mut self) {
-        let (started, was_congested) = (self.now(), self.is_congested());
-        let mut backoff = self.channels.backoff();
-        loop {
-            let has_moved = self.pump();
-            let has_work = !self.channels.inbox.is_empty() || (was_congested && !self.is_congested());
-            if has_work || self.now() - started >= LONGEST_WAIT {
-                return;
-            }
+        let was_congested = self.is_congested();
+        // Another rank waits for what the step has sent, so that goes first.
+        let mut has_moved = self.pump();
+        let (deadline, mut backoff) = (self.now() + LONGEST_WAIT, self.channels.backoff());
+        while self.channels.inbox.is_empty() && (self.is_congested() || !was_congested) && self.now() < deadline {
             if has_moved {
                 backoff = self.channels.backoff();
             } else if let Some(waited) = backoff.pause() {
@@ -182,6 +179,7 @@ impl Port for Gateway<'_> {
                 local.recv(&self.relay.parcels);
                 let _ = local.ready_timeout(nap(waited));
             }
+            has_moved = self.pump();
         }
     }
 

@@ -17,7 +17,7 @@ use super::{
 
 const CHUNK: usize = 32 << 10;
 const WINDOW: usize = 16;
-/// Receives that are posted at any time.
+/// The most receives that are posted at a time.
 const POSTED: usize = 8;
 /// A stream's buffer keeps this much memory once it is empty.
 const KEPT: usize = 4 * CHUNK;
@@ -39,6 +39,8 @@ pub(super) struct Wire<'w> {
     loaded: Vec<u32>,
     /// In the order posted.
     receives: VecDeque<Request<'w>>,
+    /// Buffers to post again at the next poll: not while an LP waits for what came in them.
+    emptied: Vec<Vec<u8>>,
     /// How many streams to this rank have yet to end.
     open: u32,
 }
@@ -56,8 +58,8 @@ struct Link<'w> {
 impl<'w> Wire<'w> {
     pub(super) fn new(world: &'w World) -> Self {
         let links = (0..world.ranks()).map(|_| Link::default()).collect();
-        let receives = (0..POSTED).map(|_| Request::receive(world, vec![0; CHUNK])).collect();
-        Self { world, links, loaded: Vec::new(), receives, open: world.ranks() - 1 }
+        let (receives, emptied) = (VecDeque::new(), vec![vec![0; CHUNK]; POSTED]);
+        Self { world, links, loaded: Vec::new(), receives, emptied, open: world.ranks() - 1 }
     }
 
     /// Lets `append` add to the stream for a rank.
@@ -102,6 +104,7 @@ impl<'w> Wire<'w> {
     /// Gives what has arrived to `take`, with its sender, and returns whether that was anything. It stops after a
     /// window's worth, however fast the others send.
     pub(super) fn poll(&mut self, mut take: impl FnMut(u32, Piece<'_>)) -> bool {
+        self.post_receives();
         let mut pieces = 0;
         while pieces < WINDOW * self.links.len()
             && let Some(Arrival { rank, tag, bytes }) = self.receives.front_mut().and_then(Request::arrival)
@@ -114,10 +117,16 @@ impl<'w> Wire<'w> {
             } else {
                 take(rank, Piece::Data(bytes));
             }
-            let buffer = self.receives.pop_front().map(Request::into_buffer);
-            self.receives.extend(buffer.map(|buffer| Request::receive(self.world, buffer)));
+            self.emptied.extend(self.receives.pop_front().map(Request::into_buffer));
+            if self.receives.is_empty() {
+                self.post_receives();
+            }
         }
         pieces > 0
+    }
+
+    fn post_receives(&mut self) {
+        self.receives.extend(self.emptied.drain(..).map(|buffer| Request::receive(self.world, buffer)));
     }
 
     /// Ends every stream from this rank, behind what has been flushed.

@@ -2,7 +2,7 @@
 
 use std::{
     cmp::Reverse,
-    fmt,
+    fmt, fs,
     marker::PhantomData,
     mem,
     sync::MutexGuard,
@@ -44,6 +44,8 @@ pub struct World {
     rank: u32,
     ranks: u32,
     machines: Vec<String>,
+    /// The ranks that may use the same cores as this one, itself included.
+    sharers: u32,
     thread: ThreadId,
     has_left: bool,
     /// MPI is finalized by the thread that initialized it, so this is `Sync` but not `Send`.
@@ -74,9 +76,13 @@ impl World {
         }
         let (rank, ranks) = (universe.world().rank() as u32, universe.world().size() as u32);
         let thread = thread::current().id();
+        let (machines, sharers) = (Vec::new(), ranks);
         let mut world =
-            Self { universe, rank, ranks, machines: Vec::new(), thread, has_left: false, _pinned: PhantomData };
-        world.machines = world.gather(&mpi::environment::processor_name().unwrap_or_default())?;
+            Self { universe, rank, ranks, machines, sharers, thread, has_left: false, _pinned: PhantomData };
+        let seat = (mpi::environment::processor_name().unwrap_or_default(), allowed_cores());
+        let seats = world.gather(&seat)?;
+        world.sharers = seats.iter().filter(|&other| *other == seat).count() as u32;
+        world.machines = seats.into_iter().map(|(machine, _)| machine).collect();
         Ok(world)
     }
 
@@ -136,11 +142,9 @@ impl World {
         departures.into_iter().filter_map(|(_, rank, farewell)| Some((rank, codec::decode(&farewell?).ok()?))).collect()
     }
 
-    /// Whether each rank of this machine can give that many threads a core each. A rank that is bound to its own
-    /// cores cannot tell, and says no.
+    /// Whether this rank can give that many threads a core each.
     pub(super) fn has_cores_for(&self, threads: u32) -> bool {
-        let neighbours = self.machines.iter().filter(|machine| *machine == self.machine(self.rank)).count();
-        host::cores() as usize >= threads as usize * neighbours
+        host::cores() / self.sharers >= threads
     }
 
     /// The one collective operation. Since there is no other, ranks that are at different points still meet.
@@ -178,6 +182,12 @@ impl fmt::Debug for World {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("World").field("rank", &self.rank).field("ranks", &self.ranks).finish_non_exhaustive()
     }
+}
+
+/// The cores that the launcher has bound this process to, where the system tells.
+fn allowed_cores() -> Option<String> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:")).map(str::to_owned)
 }
 
 fn encode(value: &impl Serialize) -> Result<Vec<u8>, codec::CodecError> {
