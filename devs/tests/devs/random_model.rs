@@ -105,22 +105,22 @@ pub(crate) struct RandomModel {
 impl RandomModel {
     /// With every port and transition recorded, or else only the outputs of `top` and of one inner model.
     pub(crate) fn new(seed: u64, record_all: bool) -> Self {
-        let mut attempts = (0..).map(|attempt| {
-            let (description, mut builder) = describe(Random::new(seed, attempt), true);
-            if record_all {
-                builder.listen(Topic::Outputs).listen(Topic::Inputs).listen(Topic::Transitions);
-            }
-            builder.watch(&["c0"], "x");
-            builder.build().map(|network| Self { description, network })
-        });
-        attempts
-            .find(|model| !matches!(model, Err(error) if matches!(error.flaw, Flaw::CouplingLoop { .. })))
-            .unwrap()
-            .unwrap()
+        let (description, mut builder) = describe(Random::new(seed, 0), true);
+        if record_all {
+            builder.listen(Topic::Outputs).listen(Topic::Inputs).listen(Topic::Transitions);
+        }
+        builder.watch(&["c0"], "x");
+        Self { description, network: builder.build().unwrap() }
     }
 }
 
 pub(crate) fn describe(mut random: Random, with_events: bool) -> (Description, NetworkBuilder) {
+    // Couplings drawn at random may form a loop with no atomic model in it. Those draws are skipped.
+    let mut trial = random.clone();
+    while let Err(error) = Network::new(coupled("top", 3, &mut trial, &mut Description::default())) {
+        assert!(matches!(error.flaw, Flaw::CouplingLoop { .. }), "{error}");
+        random = trial.clone();
+    }
     let mut description = Description::default();
     let mut builder = Network::builder(coupled("top", 3, &mut random, &mut description));
     for value in 0..random.below(6) {

@@ -10,12 +10,11 @@ use crate::runs::{Run, line};
 fn injected_inputs_give_the_trace_of_external_events() {
     let mut injected = 0;
     for seed in 0..100 {
-        let [(description, with_events), (_, without)] = [true, false].map(|events| {
+        let [(description, with_events), (_, network)] = [true, false].map(|events| {
             let (description, mut builder) = describe(Random::new(seed, 0), events);
             builder.listen(Topic::Inputs).listen(Topic::Transitions);
-            (description, builder.build())
+            (description, builder.build().unwrap())
         });
-        let (Ok(with_events), Ok(network)) = (with_events, without) else { continue };
 
         let (mut stepper, mut events, mut lines) = (Stepper::new(&network, 0), description.events, Vec::new());
         let mut now = Time::ZERO;
