@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Select};
 
 use super::Stimulus;
 
@@ -35,6 +35,11 @@ impl Clock for WallClock {
     }
 
     fn receive(&mut self, inputs: &Receiver<Stimulus>, deadline: Duration) -> Result<Stimulus, RecvTimeoutError> {
-        inputs.recv_timeout(deadline.saturating_sub(self.now()))
+        // `recv_timeout` yields the processor before it looks at the time. On a busy machine each yield costs a whole
+        // time slice, and a run that is behind never catches up. A selection parks at once, or not at all.
+        let mut selection = Select::new();
+        selection.recv(inputs);
+        let selected = selection.select_timeout(deadline.saturating_sub(self.now()));
+        Ok(selected.map_err(|_| RecvTimeoutError::Timeout)?.recv(inputs)?)
     }
 }
