@@ -34,10 +34,13 @@ pub struct Options {
 }
 
 /// What one run of one process took.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sample {
     pub(crate) seconds: f64,
     pub(crate) peak_bytes: f64,
+    /// What a real-time run reports, in seconds.
+    pub(crate) median_lateness: f64,
+    pub(crate) p99_lateness: f64,
 }
 
 /// Runs the program to its end and leaves a sample in the folder. A program that fails leaves none.
@@ -61,7 +64,7 @@ pub fn watch(options: &Options) -> io::Result<()> {
     if !status.success() {
         return Err(io::Error::other(status.to_string()));
     }
-    let sample = Sample { seconds: elapsed.as_secs_f64(), peak_bytes: peak_bytes as f64 };
+    let sample = Sample { seconds: elapsed.as_secs_f64(), peak_bytes: peak_bytes as f64, ..Sample::default() };
     fs::write(options.folder.join(process::id().to_string()), serde_json::to_vec(&sample)?)
 }
 

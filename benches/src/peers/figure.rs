@@ -7,19 +7,19 @@ use crate::stopwatch::Sample;
 
 #[derive(Debug)]
 pub(super) enum Figure {
-    Seconds(Run),
-    PeakBytes(Run),
+    /// One part of a run's samples.
+    Measured(Run, fn(&Sample) -> f64),
     Constant(f64),
     Difference(Box<Figure>, Box<Figure>),
     Ratio(Box<Figure>, Box<Figure>),
 }
 
 pub(super) fn time(run: impl Into<Run>) -> Figure {
-    Figure::Seconds(run.into())
+    Figure::Measured(run.into(), |sample| sample.seconds)
 }
 
 pub(super) fn memory(run: impl Into<Run>) -> Figure {
-    Figure::PeakBytes(run.into())
+    Figure::Measured(run.into(), |sample| sample.peak_bytes)
 }
 
 /// A value from medians, with the least and the greatest that a single round gives.
@@ -34,7 +34,7 @@ impl Figure {
     /// The runs in the formula, from left to right.
     pub(super) fn runs(&self) -> Vec<&Run> {
         match self {
-            Self::Seconds(run) | Self::PeakBytes(run) => vec![run],
+            Self::Measured(run, _) => vec![run],
             Self::Constant(_) => Vec::new(),
             Self::Difference(a, b) | Self::Ratio(a, b) => [a.runs(), b.runs()].concat(),
         }
@@ -50,8 +50,7 @@ impl Figure {
 
     fn evaluate(&self, sample: &impl Fn(&Run) -> Sample) -> f64 {
         match self {
-            Self::Seconds(run) => sample(run).seconds,
-            Self::PeakBytes(run) => sample(run).peak_bytes,
+            Self::Measured(run, part) => part(&sample(run)),
             Self::Constant(value) => *value,
             Self::Difference(a, b) => a.evaluate(sample) - b.evaluate(sample),
             Self::Ratio(a, b) => a.evaluate(sample) / b.evaluate(sample),
@@ -83,14 +82,19 @@ impl Div<f64> for Figure {
     }
 }
 
-/// The median time and the median peak of one or more samples.
+/// The median of each part of one or more samples.
 pub(super) fn median_sample(samples: &[Sample]) -> Sample {
     let median = |part: fn(&Sample) -> f64| {
         let mut values: Vec<f64> = samples.iter().map(part).collect();
         values.sort_by(f64::total_cmp);
         values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
     };
-    Sample { seconds: median(|sample| sample.seconds), peak_bytes: median(|sample| sample.peak_bytes) }
+    Sample {
+        seconds: median(|sample| sample.seconds),
+        peak_bytes: median(|sample| sample.peak_bytes),
+        median_lateness: median(|sample| sample.median_lateness),
+        p99_lateness: median(|sample| sample.p99_lateness),
+    }
 }
 
 #[cfg(test)]
@@ -101,7 +105,7 @@ mod tests {
     const B: Run = Run::HeatFloor { side: 2, steps: 1 };
 
     fn estimate(figure: Figure, a: &[f64], b: &[f64]) -> [f64; 3] {
-        let samples = |times: &[f64]| times.iter().map(|&seconds| Sample { seconds, peak_bytes: 0.0 }).collect();
+        let samples = |times: &[f64]| times.iter().map(|&seconds| Sample { seconds, ..Sample::default() }).collect();
         let (a, b): (Vec<_>, Vec<_>) = (samples(a), samples(b));
         let estimate = figure.estimate(|run| if *run == A { &a } else { &b });
         [estimate.least, estimate.value, estimate.greatest]

@@ -52,6 +52,11 @@ impl Invocation {
                     "--method=multilevel"
                 ],
             ),
+            Run::RealTime => Self::new(
+                Some(&warpdevs(programs)?),
+                "warpdevs",
+                words!["realtime", "qos", "--linger", "--until=2", "--stats", "{STATS}"],
+            ),
             Run::PholdFloor(phold) => Self::new(programs.phold_floor.as_deref(), "phold-floor", positional(phold)),
             Run::HeatFloor { side, steps } => {
                 Self::new(programs.heat_floor.as_deref(), "heat-floor", words!["{side}", "{steps}"])

@@ -111,7 +111,10 @@ mod tests {
     const EVENTS: u64 = 8_192_000;
 
     fn timed(seconds: f64, events: u64) -> Outcome {
-        Outcome::Timed { work: Work::counted(Unit::Events, events), samples: vec![Sample { seconds, peak_bytes: 0.0 }] }
+        Outcome::Timed {
+            work: Work::counted(Unit::Events, events),
+            samples: vec![Sample { seconds, ..Sample::default() }],
+        }
     }
 
     fn judge(target: Target, peer: Outcome, floor: Outcome) -> Verdict {

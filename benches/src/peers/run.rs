@@ -9,6 +9,8 @@ pub(super) enum Run {
     Warpdevs(Setup),
     /// `warpdevs partition` into four parts, by the multilevel method.
     Multilevel(Flow),
+    /// Two seconds of the `qos` model by the wall clock.
+    RealTime,
     PholdFloor(Phold),
     HeatFloor {
         side: u32,
@@ -80,7 +82,7 @@ impl Run {
             Self::HeatFloor { side, steps } => Some(Cells::Heat { side, steps }.into()),
             Self::Xdevs(devstone) => Some(Workload::Devstone(devstone)),
             Self::Cdpp(cells) => Some(cells.into()),
-            Self::Multilevel(_) | Self::LogFloor(_) => None,
+            Self::Multilevel(_) | Self::RealTime | Self::LogFloor(_) => None,
         }
     }
 
@@ -97,6 +99,7 @@ impl fmt::Display for Run {
         match self {
             Self::Warpdevs(setup) => setup.fmt(f),
             Self::Multilevel(flow) => write!(f, "flow grid of {}: multilevel partition", flow.size),
+            Self::RealTime => f.write_str("qos, until 2: in real time"),
             Self::PholdFloor(_) | Self::HeatFloor { .. } => f.write_str("floor"),
             Self::LogFloor(setup) => write!(f, "{}: only the bytes of {setup}", setup.workload),
             Self::RootSim(_) => f.write_str("ROOT-Sim, 2 threads"),

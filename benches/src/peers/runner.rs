@@ -31,6 +31,7 @@ pub(super) struct Runner<'a> {
 pub(super) struct Counted {
     invocation: Invocation,
     folder: TempDir,
+    is_real_time: bool,
     pub(super) work: Work,
 }
 
@@ -49,11 +50,12 @@ impl<'a> Runner<'a> {
         if let Run::LogFloor(_) = run {
             invocation = Invocation::write_bytes(work.counts[&Unit::LogBytes])?;
         }
-        Ok(Counted { invocation, folder, work })
+        Ok(Counted { invocation, folder, is_real_time: *run == Run::RealTime, work })
     }
 
     pub(super) fn time(&self, run: &Counted) -> io::Result<Sample> {
-        self.execute(&run.invocation, run.folder.path())
+        let sample = self.execute(&run.invocation, run.folder.path())?;
+        if run.is_real_time { with_lateness(sample, run.folder.path()) } else { Ok(sample) }
     }
 
     /// Under MPI, the time is that of `mpirun` and the memory that of the largest rank.
@@ -105,7 +107,7 @@ fn evidence(run: &Run, folder: &Path) -> io::Result<Work> {
             }
             Ok(work)
         }
-        Run::Multilevel(_) => Ok(Work::default()),
+        Run::Multilevel(_) | Run::RealTime => Ok(Work::default()),
         Run::LogFloor(_) => Ok(Work::counted(Unit::LogBytes, written(folder, LOG)?.metadata()?.len())),
         Run::PholdFloor(_) | Run::RootSim(_) => Work::from_phrases(&printed, &[Unit::Events]),
         Run::HeatFloor { .. } => Work::from_phrases(&printed, &[Unit::CellUpdates]),
@@ -117,6 +119,16 @@ fn evidence(run: &Run, folder: &Path) -> io::Result<Work> {
         }
         Run::Cdpp(_) => Ok(Work::counted(Unit::CellChanges, logged_changes(folder)?)),
     }
+}
+
+fn with_lateness(sample: Sample, folder: &Path) -> io::Result<Sample> {
+    let stats: serde_json::Value = serde_json::from_slice(&fs::read(written(folder, STATS)?)?)?;
+    let seconds = |key| stats[key].as_f64().ok_or_else(|| io::Error::other(format!("the statistics lack `{key}`")));
+    Ok(Sample {
+        median_lateness: seconds("lateness_median_seconds")?,
+        p99_lateness: seconds("lateness_p99_seconds")?,
+        ..sample
+    })
 }
 
 fn written(folder: &Path, name: &str) -> io::Result<PathBuf> {

@@ -137,7 +137,7 @@ mod tests {
             let mut starts = 0;
             let time = || {
                 starts += 1;
-                Ok(Sample { seconds, peak_bytes: 0.0 })
+                Ok(Sample { seconds, ..Sample::default() })
             };
             take_sample(time).unwrap();
             starts

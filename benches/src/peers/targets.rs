@@ -3,7 +3,7 @@
 use std::thread;
 
 use super::{
-    figure::{memory, time},
+    figure::{Figure, memory, time},
     row::{
         Row,
         Target::{self, Above, AtLeast, AtMost},
@@ -22,7 +22,8 @@ pub(super) fn rows<'a>(plug_ins: impl IntoIterator<Item = &'a str>) -> Vec<Row> 
         .into_iter()
         .chain(plug_ins)
         .map(|protocol| over_sequential(format!("phold/working/{protocol}"), Phold::WORKING, protocol, AtLeast(1.75)));
-    let rest = [mpi(), devstone(), heat(), beside_cdpp(), growth(), logs(), checkpoints(), flow(), cliffs()];
+    let rest =
+        [mpi(), devstone(), heat(), beside_cdpp(), growth(), logs(), checkpoints(), flow(), real_time(), cliffs()];
     phold().into_iter().chain(working).chain(rest.into_iter().flatten()).collect()
 }
 
@@ -199,6 +200,17 @@ fn flow() -> Vec<Row> {
         Row::speedup("flow/window/activity", meaning, window, sequential(grid), AtLeast(1.7)),
         Row::amount("flow/multilevel/time", "time to partition 20,000 models", cut(20_000), " s", 1.0),
         Row::ratio("flow/multilevel/growth", "time at 10x the size", cut(200_000) / cut(20_000), Target::None),
+    ]
+}
+
+fn real_time() -> Vec<Row> {
+    let row = |name, meaning, part| Row {
+        suffix: " µs",
+        ..Row::ratio(name, meaning, Figure::Measured(Run::RealTime, part) / 1e-6, Target::None)
+    };
+    vec![
+        row("realtime/median", "median lateness of a step", |sample| sample.median_lateness),
+        row("realtime/p99", "99th-percentile lateness of a step", |sample| sample.p99_lateness),
     ]
 }
 

@@ -63,3 +63,12 @@ fn a_slow_peer_that_fails_once_gets_a_second_try() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("trying once more"));
     assert_eq!(cells(&output, "until 500: ROOT-Sim")[4], "8192000 events");
 }
+
+#[test]
+fn the_real_time_rows_give_the_lateness_that_the_run_reports() {
+    let reports = r#"sleep 0.1; for last; do :; done
+    echo '{"lateness_median_seconds": 5e-5, "lateness_p99_seconds": 2e-4}' > $last"#;
+    let output = StandIns::new(&[("warpdevs", reports)]).benchmark("peers realtime --runs 1 --warpdevs warpdevs");
+    assert!(cells(&output, "realtime/median")[2].starts_with("50.0 µs"));
+    assert!(cells(&output, "realtime/p99")[2].starts_with("200 µs"));
+}
