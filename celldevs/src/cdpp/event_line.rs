@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use warpdevs_kernel::Time;
 
-use super::data::value::{time, value};
+use super::data::value::value;
 use super::log::payload;
 use super::text::{File, Text};
 use super::{Clock, Problem, Problems};
@@ -25,17 +25,17 @@ pub fn read_event(line: &str) -> Result<(String, Value), Problem> {
     let text = Text::Verbatim(File::new("the line".to_owned(), line.to_owned()));
     let (mut port, mut rest) = text.all().trimmed().first_word();
     if port.contains(':') {
-        time(port)?;
+        port.parse::<Clock>().map_err(|cause| Problem::error(format!("`{port}` is not a time: {cause}")))?;
         (port, rest) = rest.trimmed().first_word();
     }
     let (word, mut problems) = (rest.trimmed(), Problems::default());
     if word.is_empty() {
-        return Err(port.error("a line is a port and a value"));
+        return Err(Problem::error("a line is a port and a value"));
     }
     let is_whole = !word.contains('%') && word.find(']').is_none_or(|end| end + 1 == word.len());
     match (value(word, &mut problems), problems.iter().next()) {
         (Some(value), None) if is_whole => Ok((port.as_str().to_owned(), value)),
-        _ => Err(word.error(format!("`{word}` is not a number, `?` or a tuple"))),
+        _ => Err(Problem::error(format!("`{word}` is not a number, `?` or a tuple"))),
     }
 }
 

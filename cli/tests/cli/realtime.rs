@@ -25,6 +25,7 @@ link : in in@memory
 type : cell
 dim : (1,2)
 delay : transport
+defaultDelayTime : 1
 border : wrapped
 neighbors : (0,0)
 initialValue : 0

@@ -55,11 +55,8 @@ fn an_imminent_model_that_is_not_selected_takes_each_input_alone_after_its_whole
         "2 s #0 top:out 8",
     ];
     assert_eq!(trace(&model), expected);
-    let [Some(2), Some(2)] = ["internal_transitions", "external_transitions"]
-        .map(|name| under_each(&model, Time::NEVER)[0].run.counters().get(name))
-    else {
-        panic!("an input to an imminent model is not an internal transition")
-    };
+    let counters = under_each(&model, Time::NEVER)[0].run.counters();
+    assert_eq!(["internal_transitions", "external_transitions"].map(|name| counters.get(name)), [Some(2); 2]);
 }
 
 #[test]
