@@ -1,7 +1,5 @@
 //! Events, and what identifies them.
 
-use std::num::NonZeroU32;
-
 use serde::{Deserialize, Serialize};
 
 use crate::{ObjectId, VirtualTime};
@@ -16,7 +14,7 @@ pub struct EventId {
     pub(crate) sender: ObjectId,
     pub(crate) sequence: u64,
     /// Tells an event from the one that its sender sends in its place after a rollback.
-    pub(crate) incarnation: NonZeroU32,
+    pub(crate) incarnation: u32,
 }
 
 impl EventId {

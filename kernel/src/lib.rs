@@ -58,6 +58,7 @@ mod lp;
 mod model;
 mod output;
 pub mod partition;
+mod prefetch;
 pub mod protocol;
 mod queue;
 mod random;

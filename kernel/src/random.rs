@@ -33,7 +33,7 @@ impl Random {
     /// Exponential, with mean 1.
     #[inline]
     pub fn exponential(&mut self) -> f64 {
-        self.0.sample(rand_distr::Exp1)
+        rand_distr::Distribution::sample(&rand_distr::Exp1, &mut self.0)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Simulated time: ticks, and the rounds within one tick.
 
-use std::{fmt, ops};
+use std::{cmp::Ordering, fmt, ops};
 
 use serde::{Deserialize, Serialize};
 
@@ -47,13 +47,14 @@ impl Time {
     /// Like [`Time::from_secs_f64`], but `None` if `seconds` is negative or not a number.
     #[inline]
     pub fn try_from_secs_f64(seconds: f64) -> Option<Self> {
-        // Adding a half rounds without a library call, but would disturb floats too large to have a fraction.
+        // From here on floats have no fraction. Adding it rounds a smaller one, and leaves the result in the low bits.
         const WHOLE_FROM: f64 = (1u64 << 52) as f64;
         let nanos = seconds * NANOS_PER_SECOND as f64;
-        if (0.0..WHOLE_FROM).contains(&nanos) {
-            Some(Self((nanos + 0.5) as i64 as u64))
+        // Floats that are not negative sort as their bits do, so this is one comparison.
+        if nanos.to_bits() < WHOLE_FROM.to_bits() {
+            Some(Self((nanos + WHOLE_FROM).to_bits() - WHOLE_FROM.to_bits()))
         } else {
-            (nanos >= WHOLE_FROM).then_some(Self(nanos as u64))
+            (nanos >= 0.0).then_some(Self(nanos as u64))
         }
     }
 
@@ -112,7 +113,7 @@ impl fmt::Debug for Time {
 /// The order of events: a [`Time`], and a round within it.
 ///
 /// An event is always later than its cause: a zero delay lands in the next round.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 // Twelve bytes leave room in an event for its target.
 #[repr(C, packed(4))]
 pub struct VirtualTime {
@@ -154,6 +155,22 @@ impl VirtualTime {
     /// The first round of the next tick.
     pub(crate) fn past(time: Time) -> Self {
         Self::new(time + Time::TICK, 0)
+    }
+}
+
+/// As one integer, which takes no branch.
+impl Ord for VirtualTime {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let number = |time: &Self| u128::from(time.time().0) << 64 | u128::from(time.round);
+        number(self).cmp(&number(other))
+    }
+}
+
+impl PartialOrd for VirtualTime {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::{
     Digest, Error, Fault, Key, Model, Object, VirtualTime,
+    model::Route,
     protocol::{Event, Links, Lp, Process, Protocol, Sequential, Step},
 };
 
@@ -41,7 +42,6 @@ impl<M: Model> Process<M, ()> for CheckRollback {
         if let Err(cause) = run_twice(lp, &events) {
             return Err(Fault::new(bag.time(), lp.name(bag.target()), cause.into()).into());
         }
-        lp.dispatch(|_, _| unreachable!("there is no other LP"));
         lp.statistics.processed_events += 2 * events.len() as u64;
         lp.statistics.undone_events += events.len() as u64;
         lp.statistics.rollbacks += 1;
@@ -54,7 +54,8 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
     let target = events[0].id.target;
     let (index, emitted) = (lp.index_of(target), lp.effects.emitted.len());
     let state = |lp: &Lp<'_, M>| digest_of(|digest| lp.slots[index].digest(target, M::LAYERED, digest));
-    let sent = |lp: &Lp<'_, M>| digest_of(|digest| digest.add(Key::new(0, 0), &lp.effects.sent));
+    let hash = |sent: &[Event<M::Message>]| digest_of(|digest| digest.add(Key::new(0, 0), sent));
+    let mut sent = Vec::new();
     let given = |lp: &Lp<'_, M>| digest_of(|digest| digest.add(Key::new(0, 0), &lp.effects.emitted[emitted..]));
 
     let before = state(lp);
@@ -62,10 +63,10 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
     let ledger = slot.ledger.clone();
     let is_journaled = slot.object.reversible().map(|journal| journal.begin()).is_some();
     let copy = (!is_journaled).then(|| slot.object.clone());
-    lp.run(index, events);
-    let first = (state(lp), sent(lp), given(lp));
+    lp.run(index, events, Route::Held(&mut sent), &());
+    let first = (state(lp), hash(&sent), given(lp));
 
-    lp.effects.sent.clear();
+    sent.clear();
     lp.effects.emitted.truncate(emitted);
     let slot = &mut lp.slots[index];
     slot.ledger = ledger;
@@ -80,10 +81,12 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
         });
     }
 
-    lp.run(index, events);
+    lp.run(index, events, Route::Held(&mut sent), &());
+    let sent_again = hash(&sent);
+    sent.into_iter().for_each(|event| lp.effects.queue.push(event));
     match first {
         (_, _, first) if first != given(lp) => Err("its output is another when the bag runs again after a rollback"),
-        (_, first, _) if first != sent(lp) => Err("it sends other events when the bag runs again after a rollback"),
+        (_, first, _) if first != sent_again => Err("it sends other events when the bag runs again after a rollback"),
         (first, _, _) if first != state(lp) => Err("its state is another when the bag runs again after a rollback"),
         _ => Ok(()),
     }

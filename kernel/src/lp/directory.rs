@@ -3,8 +3,9 @@
 use crate::ObjectId;
 
 /// Objects with consecutive ids need only a subtraction; others take a table over the range of their ids.
-pub(super) struct Directory {
+pub(crate) struct Directory {
     first: u32,
+    count: usize,
     table: Vec<u32>,
 }
 
@@ -12,7 +13,7 @@ const ELSEWHERE: u32 = u32::MAX;
 
 impl Directory {
     /// `members` ascend.
-    pub(super) fn new(members: &[ObjectId]) -> Self {
+    pub(crate) fn new(members: &[ObjectId]) -> Self {
         let first = members.first().map_or(0, |id| id.get());
         let span = members.last().map_or(0, |id| (id.get() - first) as usize + 1);
         let mut table = Vec::new();
@@ -20,12 +21,17 @@ impl Directory {
             table.resize(span, ELSEWHERE);
             (0..).zip(members).for_each(|(index, id)| table[(id.get() - first) as usize] = index);
         }
-        Self { first, table }
+        Self { first, count: members.len(), table }
+    }
+
+    #[inline(always)]
+    pub(crate) fn holds(&self, object: ObjectId) -> bool {
+        self.index_of(object) < self.count
     }
 
     /// Beyond the LP's objects if this one is not among them.
     #[inline(always)]
-    pub(super) fn index_of(&self, object: ObjectId) -> usize {
+    pub(crate) fn index_of(&self, object: ObjectId) -> usize {
         let offset = object.get().wrapping_sub(self.first) as usize;
         if self.table.is_empty() { offset } else { self.table.get(offset).copied().unwrap_or(ELSEWHERE) as usize }
     }

@@ -1,13 +1,11 @@
 //! What happens to an LP outside its protocol: it is built, initialized or restored, saved and finalized.
 
-use std::num::NonZeroU32;
-
 use super::{AntiMessages, Directory, Lp, Pace, Slot};
 use crate::{
     Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
     State, Statistics, Time, VirtualTime,
     event::{Event, EventId},
-    model::{Effects, Environment, Ledger},
+    model::{Effects, Environment, Ledger, Route},
     protocol::Memory,
     queue::InputQueue,
     unwind::catch_panic,
@@ -42,21 +40,26 @@ impl<'m, M: Model> Lp<'m, M> {
             slots.push(Slot { object, ledger: Ledger::new(seed, member) });
         }
         let lookaheads = members.iter().map(|&member| model.lookahead(member));
-        let (objects, incarnation) = (partition.objects(), NonZeroU32::MIN);
+        let (objects, incarnation) = (partition.objects(), 0);
         Ok(Self {
             id,
             partition,
-            directory: Directory::new(&members),
             environment: Environment { model, objects, seed, round_limit, incarnation, checks_lookahead: false },
             slots,
-            queue: InputQueue::new(),
             anti_messages: AntiMessages::new(),
-            effects: Effects { sent: Vec::new(), emitted: Vec::new() },
-            bag: Vec::new(),
+            effects: Effects {
+                directory: Directory::new(&members),
+                queue: InputQueue::new(),
+                outbox: Vec::new(),
+                sent_at: Vec::new(),
+                emitted: Vec::new(),
+            },
+            scratch: Vec::new(),
             lookahead: lookaheads.fold(Lookahead::new(Time::NEVER), Lookahead::weakest),
             end: VirtualTime::NEVER,
             frontier: VirtualTime::ZERO,
             latest: VirtualTime::ZERO,
+            settled: VirtualTime::ZERO,
             is_speculating: false,
             memory: Memory::Ample,
             pace: Pace::new(),
@@ -86,8 +89,8 @@ impl<'m, M: Model> Lp<'m, M> {
                     if !(self.end..VirtualTime::NEVER).contains(&time) {
                         return Err(RecordError::new(ledger_key(target), format!("holds an event for {time}")));
                     }
-                    let id = EventId { time, target, sender, sequence, incarnation: NonZeroU32::MIN };
-                    self.queue.push(Event { id, message });
+                    let id = EventId { time, target, sender, sequence, incarnation: 0 };
+                    self.effects.queue.push(Event { id, message });
                 }
             }
         }
@@ -103,8 +106,8 @@ impl<'m, M: Model> Lp<'m, M> {
         mut send: impl FnMut(LpId, Event<M::Message>),
     ) {
         for (index, id) in self.partition.clone().members(self.id).enumerate() {
-            self.call(index, id, now, verb);
-            self.dispatch(&mut send);
+            self.call(index, id, now, Route::Posted, verb);
+            self.dispatch(|to, _, event| send(to, event));
         }
         self.environment.checks_lookahead = true;
     }
@@ -112,7 +115,7 @@ impl<'m, M: Model> Lp<'m, M> {
     /// Checks, once no message is in transit, that the protocol has run all that is before the end and nothing else.
     /// Returns the time of the next event.
     pub(crate) fn halt(&mut self) -> Result<VirtualTime, Error> {
-        if let Some(orphan) = self.anti_messages.sweep(&mut self.queue) {
+        if let Some(orphan) = self.anti_messages.sweep(&mut self.effects.queue) {
             return Err(self.orphan(orphan));
         }
         let next = self.next_bag();
@@ -129,7 +132,7 @@ impl<'m, M: Model> Lp<'m, M> {
 
     pub(crate) fn save(&self) -> Result<Records, RecordError> {
         let mut records = Records::default();
-        let mut pending: Vec<_> = if M::LAYERED { Vec::new() } else { self.queue.events().collect() };
+        let mut pending: Vec<_> = if M::LAYERED { Vec::new() } else { self.effects.queue.events().collect() };
         pending.sort_unstable_by_key(|event| (event.id.target, event.id));
         let mut pending = pending.into_iter().peekable();
         let mut events: Vec<SavedEvent<&M::Message>> = Vec::new();
@@ -150,8 +153,7 @@ impl<'m, M: Model> Lp<'m, M> {
     pub(crate) fn finalize(&mut self, time: Time) -> (Digest, Counters) {
         let (mut digest, mut counters) = (Digest::default(), Counters::default());
         for (index, id) in self.partition.clone().members(self.id).enumerate() {
-            self.call(index, id, VirtualTime::new(time, u32::MAX), M::Object::finalize);
-            self.effects.sent.clear();
+            self.call(index, id, VirtualTime::new(time, u32::MAX), Route::Held(&mut Vec::new()), M::Object::finalize);
             self.slots[index].digest(id, M::LAYERED, &mut digest);
             self.slots[index].object.count(&mut counters);
         }

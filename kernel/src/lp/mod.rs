@@ -4,18 +4,18 @@ mod annihilation;
 mod directory;
 mod lifecycle;
 mod pace;
-mod prefetch;
 
 use std::{mem, time::Duration};
 
-use self::{annihilation::AntiMessages, directory::Directory, pace::Pace};
+pub(crate) use self::directory::Directory;
+use self::{annihilation::AntiMessages, pace::Pace};
 use crate::{
     Bag, Context, Error, Lookahead, LpId, Model, Object, ObjectId, Partition, Statistics, VirtualTime,
     event::{BagKey, Event, EventId},
-    model::{Effects, Environment, Ledger},
+    model::{Effects, Environment, Ledger, Route},
     output::Emission,
+    prefetch::prefetch,
     protocol::Memory,
-    queue::InputQueue,
     unwind::catch_panic,
 };
 
@@ -25,20 +25,20 @@ use crate::{
 pub struct Lp<'m, M: Model> {
     id: LpId,
     partition: Partition,
-    directory: Directory,
     pub(crate) environment: Environment<'m, M>,
     pub(crate) slots: Vec<Slot<M::Object>>,
-    pub(crate) queue: InputQueue<M::Message>,
     anti_messages: AntiMessages,
-    /// What the latest call sent, and what calls that cannot be undone have emitted.
     pub(crate) effects: Effects<M>,
-    bag: Vec<Event<M::Message>>,
+    /// An empty buffer to reuse.
+    pub(crate) scratch: Vec<Event<M::Message>>,
     lookahead: Lookahead,
     pub(crate) end: VirtualTime,
     /// Nothing earlier will happen on this LP.
     pub(crate) frontier: VirtualTime,
     /// The latest bag that cannot be undone.
     pub(crate) latest: VirtualTime,
+    /// No bag that a history has committed is later.
+    pub(crate) settled: VirtualTime,
     /// Whether a history holds work that it could still give up.
     pub(crate) is_speculating: bool,
     pub(crate) memory: Memory,
@@ -100,14 +100,14 @@ impl<M: Model> Lp<'_, M> {
     #[inline]
     pub fn enqueue(&mut self, event: Event<M::Message>) -> Result<(), Error> {
         self.admit(event.id)?;
-        self.queue.push(event);
+        self.effects.queue.push(event);
         Ok(())
     }
 
     /// Puts an anti-message in the queue, after its event. The two annihilate when their turn comes.
     pub fn cancel(&mut self, id: EventId) -> Result<(), Error> {
         self.admit(id)?;
-        self.anti_messages.push(id, &mut self.queue);
+        self.anti_messages.push(id, &mut self.effects.queue);
         Ok(())
     }
 
@@ -120,10 +120,10 @@ impl<M: Model> Lp<'_, M> {
         &mut self,
         horizon: VirtualTime,
         budget: usize,
-        mut send: impl FnMut(LpId, VirtualTime, Event<M::Message>),
+        send: impl FnMut(LpId, VirtualTime, Event<M::Message>),
     ) -> Result<usize, Error> {
         let horizon = BagKey::first_at(horizon.min(self.end));
-        let mut events = mem::take(&mut self.bag);
+        let mut events = mem::take(&mut self.scratch);
         let mut bags = 0;
         while bags < budget {
             let bag = self.next_bag();
@@ -131,15 +131,16 @@ impl<M: Model> Lp<'_, M> {
                 break;
             }
             if self.take_bag(bag, &mut events)? {
-                self.run(self.index_of(bag.target()), &events);
-                self.dispatch(|to, event| send(to, bag.time(), event));
+                self.prefetch();
+                self.run(self.index_of(bag.target()), &events, Route::Posted, &send);
                 self.statistics.processed_events += events.len() as u64;
                 self.latest = bag.time();
                 events.clear();
             }
             bags += 1;
         }
-        self.bag = events;
+        self.scratch = events;
+        self.dispatch(send);
         self.pace.count(bags);
         Ok(bags)
     }
@@ -152,8 +153,10 @@ impl<M: Model> Lp<'_, M> {
         mut send: impl FnMut(LpId, Event<M::Message>),
     ) -> Result<(), Error> {
         self.admit(event.id)?;
-        self.run(self.index_of(event.id.target), std::slice::from_ref(&event));
-        self.effects.sent.drain(..).for_each(|event| send(self.partition.owner(event.id.target), event));
+        let mut sent = mem::take(&mut self.scratch);
+        self.run(self.index_of(event.id.target), std::slice::from_ref(&event), Route::Held(&mut sent), &send);
+        sent.drain(..).for_each(|event| send(self.owner(event.id.target), event));
+        self.scratch = sent;
         self.statistics.processed_events += 1;
         self.latest = self.latest.max(event.time());
         self.pace.count(1);
@@ -162,7 +165,7 @@ impl<M: Model> Lp<'_, M> {
 
     /// Empties the queue, for a protocol that keeps events in an order of its own.
     pub fn take_pending(&mut self) -> Result<Vec<Event<M::Message>>, Error> {
-        let mut events = Vec::with_capacity(self.queue.len());
+        let mut events = Vec::with_capacity(self.effects.queue.len());
         while let bag = self.next_bag()
             && bag != BagKey::NONE
         {
@@ -178,28 +181,31 @@ impl<M: Model> Lp<'_, M> {
 
     #[inline(always)]
     pub(crate) fn next_bag(&mut self) -> BagKey {
-        self.queue.next_bag().min(self.anti_messages.first())
+        self.effects.queue.next_bag().min(self.anti_messages.first())
     }
 
     /// Moves the events of the next bag to the end of `events`. `false` if all of them were annihilated.
     #[inline(always)]
     pub(crate) fn take_bag(&mut self, bag: BagKey, events: &mut Vec<Event<M::Message>>) -> Result<bool, Error> {
         if self.anti_messages.first() == bag {
-            return self.anti_messages.annihilate(&mut self.queue, events).map_err(|orphan| self.orphan(orphan));
+            return self
+                .anti_messages
+                .annihilate(&mut self.effects.queue, events)
+                .map_err(|orphan| self.orphan(orphan));
         }
-        self.queue.pop_bag(bag, events);
+        self.effects.queue.pop_bag(bag, events);
         Ok(true)
     }
 
     /// The place in `slots` of one of this LP's objects.
     #[inline(always)]
     pub(crate) fn index_of(&self, object: ObjectId) -> usize {
-        self.directory.index_of(object)
+        self.effects.directory.index_of(object)
     }
 
     #[inline(always)]
     pub(crate) fn is_local(&self, object: ObjectId) -> bool {
-        self.index_of(object) < self.slots.len()
+        self.effects.directory.holds(object)
     }
 
     #[inline(always)]
@@ -207,20 +213,28 @@ impl<M: Model> Lp<'_, M> {
         self.partition.owner(object)
     }
 
-    /// Starts to load what an object that runs soon has in `items`.
+    /// Starts to load an object that runs soon, and returns its place. That may be out of range.
     #[inline(always)]
-    pub(crate) fn prefetch<T>(&self, items: &[T]) {
-        if let Some(item) = self.queue.upcoming().and_then(|object| items.get(self.index_of(object))) {
-            prefetch::prefetch(item);
-        }
+    pub(crate) fn prefetch(&self) -> usize {
+        let index = self.effects.queue.upcoming().map_or(usize::MAX, |object| self.index_of(object));
+        self.slots.get(index).into_iter().for_each(prefetch);
+        index
     }
 
-    /// Hands a bag to its object, and leaves what that does in `effects`.
+    /// Hands a bag to its object.
+    ///
+    /// `_site` is any value whose type belongs to the caller. It gives each event loop its own copy of the panic
+    /// guard, and a guard with one caller is inlined, along with the object's code.
     #[inline(always)]
-    pub(crate) fn run(&mut self, index: usize, events: &[Event<M::Message>]) {
-        self.prefetch(&self.slots);
+    pub(crate) fn run(
+        &mut self,
+        index: usize,
+        events: &[Event<M::Message>],
+        route: Route<M::Message>,
+        _site: &impl Sized,
+    ) {
         let EventId { time, target, .. } = events[0].id;
-        self.call(index, target, time, |object, context| {
+        self.call(index, target, time, route, |object, context| {
             if !M::LAYERED && context.model().needs_time_order() {
                 for event in events {
                     let origin = u64::from(time.round()) << 32 | u64::from(event.id.sender.get());
@@ -237,30 +251,25 @@ impl<M: Model> Lp<'_, M> {
         index: usize,
         id: ObjectId,
         now: VirtualTime,
+        route: Route<M::Message>,
         verb: impl FnOnce(&mut M::Object, &mut Context<M>),
     ) {
         let Slot { object, ledger } = &mut self.slots[index];
         if ledger.is_suspended() {
             return;
         }
-        let mut context = Context { environment: &self.environment, ledger, effects: &mut self.effects, id, now };
+        let mut context =
+            Context { environment: &self.environment, ledger, effects: &mut self.effects, route, id, now };
         if let Err(panic) = catch_panic(|| verb(object, &mut context)) {
-            context.fail(panic);
+            context.aside().fail(panic);
         }
     }
 
-    /// Queues the events just sent to this LP, and gives the others to `send`.
-    #[inline(always)]
-    pub(crate) fn dispatch(&mut self, mut send: impl FnMut(LpId, Event<M::Message>)) {
-        if self.effects.sent.len() > 1 {
-            self.effects.sent.reverse();
-        }
-        while let Some(event) = self.effects.sent.pop() {
-            if self.is_local(event.id.target) {
-                self.queue.push(event);
-            } else {
-                send(self.owner(event.id.target), event);
-            }
+    /// Gives the events for other LPs to `send`.
+    #[inline]
+    pub(crate) fn dispatch(&mut self, mut send: impl FnMut(LpId, VirtualTime, Event<M::Message>)) {
+        for (event, sent_at) in self.effects.outbox.drain(..).zip(self.effects.sent_at.drain(..)) {
+            send(self.partition.owner(event.id.target), sent_at, event);
         }
     }
 

@@ -1,13 +1,15 @@
 //! The kernel's services to an object.
 
-use std::{fmt::Display, num::NonZeroU32};
+use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Digest, Fault, Key, Model, ObjectId, Random, Time, VirtualTime,
-    event::{Event, EventId},
+    event::{BagKey, Event, EventId},
+    lp::Directory,
     output::{Content, Emission},
+    queue::InputQueue,
 };
 
 /// The kernel's share of an object's state. It is saved and restored with the object.
@@ -39,15 +41,42 @@ pub(crate) struct Environment<'m, M> {
     pub(crate) objects: u32,
     pub(crate) seed: u64,
     pub(crate) round_limit: u32,
-    pub(crate) incarnation: NonZeroU32,
+    pub(crate) incarnation: u32,
     /// Off while objects are initialized, which happens before any protocol starts.
     pub(crate) checks_lookahead: bool,
 }
 
-/// What calls leave behind.
+/// Where the events and outputs of calls go.
 pub(crate) struct Effects<M: Model> {
-    pub(crate) sent: Vec<Event<M::Message>>,
+    pub(crate) directory: Directory,
+    pub(crate) queue: InputQueue<M::Message>,
+    /// Events for other LPs, and the time at which each was sent.
+    pub(crate) outbox: Vec<Event<M::Message>>,
+    pub(crate) sent_at: Vec<VirtualTime>,
     pub(crate) emitted: Vec<Emission<M::Output>>,
+}
+
+impl<M: Model> Effects<M> {
+    /// The vector onto which the caller must push an event for that bag.
+    #[inline(always)]
+    pub(crate) fn admit(&mut self, sent_at: VirtualTime, bag: BagKey) -> &mut Vec<Event<M::Message>> {
+        if self.directory.holds(bag.target()) {
+            self.queue.admit(bag)
+        } else {
+            self.sent_at.push(sent_at);
+            &mut self.outbox
+        }
+    }
+}
+
+/// What becomes of the events that a call sends.
+pub(crate) enum Route<'a, T> {
+    /// Straight into the queue or the outbox: a detour through a buffer would cost a fifth of a light event.
+    Posted,
+    /// The same, and their ids are noted for cancellation.
+    Noted(&'a mut Vec<EventId>),
+    /// They are kept from going anywhere.
+    Held(&'a mut Vec<Event<T>>),
 }
 
 /// What an object can know and do during one call.
@@ -55,6 +84,7 @@ pub struct Context<'a, M: Model> {
     pub(crate) environment: &'a Environment<'a, M>,
     pub(crate) ledger: &'a mut Ledger,
     pub(crate) effects: &'a mut Effects<M>,
+    pub(crate) route: Route<'a, M::Message>,
     pub(crate) id: ObjectId,
     pub(crate) now: VirtualTime,
 }
@@ -103,12 +133,19 @@ impl<'a, M: Model> Context<'a, M> {
     #[inline(always)]
     pub fn send_at(&mut self, to: ObjectId, time: VirtualTime, message: M::Message) {
         if self.objection(to, time).is_some() || self.ledger.is_suspended() {
-            return self.refuse(to, time);
+            return self.aside().refuse(to, time);
         }
         let (sequence, incarnation) = (self.ledger.sent, self.environment.incarnation);
         self.ledger.sent += 1;
         let id = EventId { time, target: to, sender: self.id, sequence, incarnation };
-        self.effects.sent.push(Event { id, message });
+        if let Route::Noted(ids) = &mut self.route {
+            ids.push(id);
+        }
+        let place = match &mut self.route {
+            Route::Held(events) => events,
+            Route::Posted | Route::Noted(_) => self.effects.admit(self.now, id.bag()),
+        };
+        place.push(Event { id, message });
     }
 
     /// Gives an output. It reaches the sink once this call has committed.
@@ -136,6 +173,13 @@ impl<'a, M: Model> Context<'a, M> {
         let fault = Fault { time: self.now, rank, name: name.to_string(), cause: cause.to_string() };
         self.emit(Content::Fault(Box::new(fault)));
         self.ledger.sent = Ledger::SUSPENDED;
+    }
+
+    /// A copy for the rare paths. If they took the address of this context, it could not be kept in registers.
+    #[inline(always)]
+    pub(crate) fn aside(&mut self) -> Context<'_, M> {
+        let Self { environment, id, now, .. } = *self;
+        Context { environment, ledger: self.ledger, effects: self.effects, route: Route::Posted, id, now }
     }
 
     fn emit(&mut self, content: Content<M::Output>) {

@@ -8,7 +8,7 @@ mod state;
 
 use serde::{Serialize, de::DeserializeOwned};
 
-pub(crate) use self::context::{Effects, Environment, Ledger};
+pub(crate) use self::context::{Effects, Environment, Ledger, Route};
 pub use self::{
     bag::Bag,
     context::Context,

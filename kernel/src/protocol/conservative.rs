@@ -1,7 +1,7 @@
 //! Chandy, Misra and Bryant's null messages, with one queue for each LP as Jafer and Wainer put them into WARPED.
 //!
-//! Null messages alone deadlock without lookahead, and crawl through idle time with a small one. So an LP that is
-//! blocked also asks for the global minimum, and jumps to it.
+//! With little or no lookahead, null messages alone would crawl through idle time. So an LP that
+//! stays blocked asks for the global minimum, and jumps to it.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
 pub struct Conservative;
 
 /// How often an LP answers a promise with a better one without having run an event, before it leaves the rest to GVT.
-const ECHOES: u32 = 2;
+const ECHOES: u32 = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Control {
@@ -76,7 +76,9 @@ impl<M: Model> Process<M, Control> for ConservativeProcess {
         let is_blocked = next >= self.safe.min(lp.end()) || self.leash.is_taut();
         self.echoes = if bags > 0 { 0 } else { self.echoes };
         self.make_promises(lp, links, is_blocked);
-        if self.leash.count(lp, bags) || bags == 0 {
+        // Null messages alone always free the earliest LP. GVT is for when this one has stopped sending them.
+        let needs_gvt = self.echoes > ECHOES || self.leash.is_taut() || next >= lp.end();
+        if self.leash.count(lp, bags) || is_blocked && needs_gvt {
             self.gvt.request();
         }
         let estimate = self.gvt.advance(links, || next, lp.lookahead().send_delay());

@@ -1,11 +1,11 @@
 //! An LP's channels to all LPs.
 
-use std::{collections::VecDeque, mem};
+use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Event, EventId};
-use crate::{LpId, Statistics, VirtualTime};
+use crate::{LpId, Statistics, VirtualTime, prefetch::prefetch};
 
 /// What one LP's protocol sends to another's.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,7 +33,8 @@ pub(crate) type Packets<T, C> = VecDeque<Packet<T, C>>;
 
 /// Reliable channels from one LP to every LP. Packets from one sender keep their order; nothing else is promised.
 pub struct Links<T, C> {
-    outgoing: Vec<Packets<T, C>>,
+    /// Packets gather in memory that stays on this core. Writing each to a buffer that has travelled would wait for it.
+    outgoing: Vec<Vec<Packet<T, C>>>,
     /// The LPs for which packets wait.
     loaded: Vec<LpId>,
     incoming: VecDeque<(LpId, Packets<T, C>)>,
@@ -47,7 +48,7 @@ pub struct Links<T, C> {
 impl<T, C> Links<T, C> {
     pub(crate) fn new(lps: u32) -> Self {
         Self {
-            outgoing: (0..lps).map(|_| Packets::new()).collect(),
+            outgoing: (0..lps).map(|_| Vec::new()).collect(),
             loaded: Vec::new(),
             incoming: VecDeque::new(),
             spare: Vec::new(),
@@ -64,7 +65,7 @@ impl<T, C> Links<T, C> {
         if packets.is_empty() {
             self.loaded.push(to);
         }
-        packets.push_back(packet);
+        packets.push(packet);
     }
 
     /// Sends a promise. It counts as a null message unless it rides on an event for the same LP.
@@ -97,14 +98,15 @@ impl<T, C> Links<T, C> {
     }
 
     pub(crate) fn deliver(&mut self, from: LpId, packets: Packets<T, C>) {
+        packets.iter().for_each(prefetch);
         self.incoming.push_back((from, packets));
     }
 
     pub(crate) fn flush(&mut self, mut send: impl FnMut(LpId, Packets<T, C>)) {
         for to in self.loaded.drain(..) {
-            let packets = &mut self.outgoing[to.index()];
-            let fresh = self.spare.pop().unwrap_or_else(|| Packets::with_capacity(packets.len().min(256)));
-            send(to, mem::replace(packets, fresh));
+            let mut batch = Vec::from(self.spare.pop().unwrap_or_default());
+            batch.append(&mut self.outgoing[to.index()]);
+            send(to, batch.into());
         }
     }
 }

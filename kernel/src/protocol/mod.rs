@@ -130,5 +130,5 @@ pub enum Memory {
 /// The bags of one step of a parallel protocol: enough to spread the cost of a step, and few enough that packets
 /// leave promptly.
 fn stride<M: Model>(lp: &Lp<'_, M>) -> usize {
-    lp.bags_in(std::time::Duration::from_micros(8))
+    lp.bags_in(std::time::Duration::from_micros(16))
 }

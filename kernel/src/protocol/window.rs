@@ -37,8 +37,9 @@ impl<M: Model> Process<M, GvtMessage> for WindowProcess {
             let budget = if self.leash.is_taut() { 0 } else { stride(lp) };
             let bags =
                 lp.execute(self.horizon, budget, |to, _, event| self.gvt.send(links, to, Packet::Event(event)))?;
-            // A very long window is left early, so that outputs keep flowing.
-            if !self.leash.count(lp, bags) && bags == budget && bags > 0 {
+            self.leash.count(lp, bags);
+            // The leash ends a very long window early, so that outputs keep flowing.
+            if bags == budget && bags > 0 {
                 return Ok(Step::Worked);
             }
             self.gvt.request();

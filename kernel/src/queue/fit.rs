@@ -1,5 +1,7 @@
 //! Fits the width of buckets to the model.
 
+use super::sort::FEW;
+
 /// A bucket of this size sorts within the first-level cache.
 const BUCKET: u64 = 256;
 /// Buckets are kept to this share of the queue, or too many events would arrive in the bucket that is running.
@@ -49,7 +51,8 @@ impl Fit {
             buckets => (buckets, self.gap_bits),
         };
         let size = (popped - self.popped_before) as f64 / buckets as f64;
-        let wanted = (load.pending / SHARE).clamp(2, BUCKET) as f64;
+        // A queue this short is kept in order by insertion, so it does best with all its events in one bucket.
+        let wanted = if load.pending <= FEW as u64 { BUCKET } else { (load.pending / SHARE).clamp(4, BUCKET) } as f64;
         let shift = (gap_bits as f64 / buckets as f64 + (wanted / size).log2()).clamp(0.0, 62.0);
         let misfit = (shift - f64::from(load.shift)).abs() > 1.25 || load.late > 4 * BUCKET;
         // A rebuild moves every event, so as many pushes must have paid for it: the cost for each stays constant.

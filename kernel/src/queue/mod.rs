@@ -15,7 +15,7 @@ use std::{
 
 use self::{
     fit::{Fit, Load},
-    sort::{Sorted, Sorter},
+    sort::{FEW, Sorter},
     wheel::{Chunk, Wheel},
 };
 use crate::{
@@ -24,7 +24,8 @@ use crate::{
 };
 
 pub(crate) struct InputQueue<T> {
-    sorted: Sorted<T>,
+    /// The earliest is last.
+    sorted: Vec<Event<T>>,
     /// Late events as they came. A whole round of zero-delay events is sorted at once from here.
     fresh: Vec<Event<T>>,
     /// Late events that were too few to be worth sorting in.
@@ -61,9 +62,17 @@ impl<T> InputQueue<T> {
 
     #[inline(always)]
     pub(crate) fn push(&mut self, event: Event<T>) {
+        self.admit(event.id.bag()).push(event);
+    }
+
+    /// Counts in one event of that bag, and returns the vector onto which the caller must push it.
+    ///
+    /// This lets a new event be written once, in its place. Built on the stack and copied, it stalls the processor.
+    #[inline(always)]
+    pub(crate) fn admit(&mut self, bag: BagKey) -> &mut Vec<Event<T>> {
         self.pending += 1;
         self.pushed += 1;
-        self.place(event);
+        self.place_for(bag)
     }
 
     /// The earliest bag, or [`BagKey::NONE`].
@@ -78,7 +87,7 @@ impl<T> InputQueue<T> {
     /// Moves the events of `bag`, which [`Self::next_bag`] has just returned, to the end of `events`.
     #[inline(always)]
     pub(crate) fn pop_bag(&mut self, bag: BagKey, events: &mut Vec<Event<T>>) {
-        while let Some(Some(event)) = self.sorted.pop() {
+        while let Some(event) = self.sorted.pop() {
             events.push(event);
             self.pending -= 1;
             if self.front() != bag {
@@ -91,13 +100,13 @@ impl<T> InputQueue<T> {
     #[inline(always)]
     pub(crate) fn upcoming(&self) -> Option<ObjectId> {
         const DISTANCE: usize = 6;
-        self.sorted.get(self.sorted.len().wrapping_sub(DISTANCE))?.as_ref().map(|event| event.id.target)
+        self.sorted.get(self.sorted.len().wrapping_sub(DISTANCE)).map(|event| event.id.target)
     }
 
     /// Every event, in no order.
     pub(crate) fn events(&self) -> impl Iterator<Item = &Event<T>> {
         let late = self.late.iter().map(|late| &late.0);
-        self.sorted.iter().flatten().chain(&self.fresh).chain(late).chain(self.wheel.events())
+        self.sorted.iter().chain(&self.fresh).chain(late).chain(self.wheel.events())
     }
 
     /// Keeps only some events. It costs as much as there are events.
@@ -106,21 +115,19 @@ impl<T> InputQueue<T> {
     }
 
     #[inline(always)]
-    fn place(&mut self, event: Event<T>) {
-        if self.wheel.is_ahead(&event) {
-            self.wheel.push(event);
+    fn place_for(&mut self, bag: BagKey) -> &mut Vec<Event<T>> {
+        let tick = bag.time().time().nanos();
+        if self.wheel.is_ahead(tick) {
+            self.wheel.chunk_for(tick)
         } else {
-            self.first_late = self.first_late.min(event.id.bag());
-            self.fresh.push(event);
+            self.first_late = self.first_late.min(bag);
+            &mut self.fresh
         }
     }
 
     #[inline(always)]
     fn front(&self) -> BagKey {
-        match self.sorted.last() {
-            Some(Some(event)) => event.id.bag(),
-            _ => BagKey::NONE,
-        }
+        self.sorted.last().map_or(BagKey::NONE, |event| event.id.bag())
     }
 
     /// Brings all of the earliest bag to the end of `sorted`.
@@ -148,17 +155,22 @@ impl<T> InputQueue<T> {
     }
 
     fn admit_late(&mut self) {
-        const FEW: usize = 8;
+        let count = self.sorted.len();
+        if self.late.is_empty() && count + self.fresh.len() <= FEW {
+            self.first_late = BagKey::NONE;
+            self.sorted.append(&mut self.fresh);
+            return sort::by_insertion(&mut self.sorted, count);
+        }
         if self.fresh.len() > FEW && 2 * self.fresh.len() >= self.sorted.len() + self.late.len() {
             self.gather_front();
             return self.sorter.sort_any(std::slice::from_mut(&mut self.fresh), &mut self.sorted);
         }
         self.late.extend(self.fresh.drain(..).map(Earliest));
         let bag = self.first_late;
-        let present = self.sorted.iter().rev().flatten().take_while(|event| event.id.bag() == bag).count();
+        let present = self.sorted.iter().rev().take_while(|event| event.id.bag() == bag).count();
         let start = self.sorted.len() - present;
         while let Some(first) = self.late.peek_mut().filter(|first| first.0.id.bag() == bag) {
-            self.sorted.push(Some(PeekMut::pop(first).0));
+            self.sorted.push(PeekMut::pop(first).0);
         }
         sort::by_comparison(&mut self.sorted[start..]);
         self.first_late = self.late.peek().map_or(BagKey::NONE, |first| first.0.id.bag());
@@ -166,7 +178,7 @@ impl<T> InputQueue<T> {
 
     /// Moves all that is not in the wheel into `fresh`.
     fn gather_front(&mut self) {
-        self.fresh.extend(self.sorted.drain(..).flatten().chain(self.late.drain().map(|late| late.0)));
+        self.fresh.extend(self.sorted.drain(..).chain(self.late.drain().map(|late| late.0)));
         self.first_late = BagKey::NONE;
     }
 
@@ -181,7 +193,7 @@ impl<T> InputQueue<T> {
         };
         if let Some(shift) = self.fit.judge(load) {
             self.rebuild(shift, |_| true);
-            self.admit_late();
+            self.next_bag();
         }
     }
 
@@ -194,7 +206,7 @@ impl<T> InputQueue<T> {
         let earliest = chunks.iter().flatten().map(|event| event.time().time().nanos()).min();
         self.wheel.reset(shift, earliest.unwrap_or(0));
         for mut chunk in chunks {
-            chunk.drain(..).for_each(|event| self.place(event));
+            chunk.drain(..).for_each(|event| self.place_for(event.id.bag()).push(event));
             self.wheel.recycle(chunk);
         }
     }

@@ -1,4 +1,4 @@
-use std::{collections::BTreeSet, num::NonZeroU32};
+use std::collections::BTreeSet;
 
 use super::*;
 use crate::{Random, Time, VirtualTime, event::EventId};
@@ -10,7 +10,7 @@ fn hold(population: u64, mut next: impl FnMut(VirtualTime, &mut Random) -> Virtu
     while sequence < 60_000 || !oracle.is_empty() {
         while sequence < 60_000 && (oracle.len() as u64) < population {
             let [target, sender] = [(); 2].map(|()| ObjectId::new(random.below(population as u32)));
-            let id = EventId { time: next(now, &mut random), target, sender, sequence, incarnation: NonZeroU32::MIN };
+            let id = EventId { time: next(now, &mut random), target, sender, sequence, incarnation: 0 };
             sequence += 1;
             oracle.insert(id);
             queue.push(Event { id, message: sequence });

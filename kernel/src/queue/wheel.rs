@@ -5,27 +5,24 @@
 
 use std::mem;
 
-use crate::event::Event;
+use crate::{event::Event, prefetch::prefetch};
 
-const DIGIT_BITS: u32 = 9;
+const DIGIT_BITS: u32 = 8;
 const SLOTS: usize = 1 << DIGIT_BITS;
 const CHUNK: usize = 32;
 
 /// A fixed piece of a bucket. Chunks are reused newest first, so memory follows the events pending and stays cached.
 pub(super) type Chunk<T> = Vec<Event<T>>;
 
-struct Slot<T> {
-    open: Chunk<T>,
-    full: Vec<Chunk<T>>,
-}
-
 pub(super) struct Wheel<T> {
     /// A bucket spans `1 << shift` ticks.
     shift: u32,
     /// The bucket that was taken last. All in the wheel are later.
     cursor: u64,
-    /// Level after level, grown on demand.
-    slots: Vec<Slot<T>>,
+    /// The chunk that each slot is filling, level after level, grown on demand.
+    open: Vec<Chunk<T>>,
+    /// The chunks that each has filled. They lie apart because every push reads `open`.
+    full: Vec<Vec<Chunk<T>>>,
     /// One bit for each slot. The lowest that is set marks the earliest events.
     occupied: Vec<u64>,
     spare: Vec<Chunk<T>>,
@@ -33,7 +30,7 @@ pub(super) struct Wheel<T> {
 
 impl<T> Wheel<T> {
     pub(super) fn new() -> Self {
-        Self { shift: 0, cursor: 0, slots: Vec::new(), occupied: Vec::new(), spare: Vec::new() }
+        Self { shift: 0, cursor: 0, open: Vec::new(), full: Vec::new(), occupied: Vec::new(), spare: Vec::new() }
     }
 
     pub(super) fn shift(&self) -> u32 {
@@ -45,20 +42,22 @@ impl<T> Wheel<T> {
         self.cursor << self.shift
     }
 
-    /// Whether the event's bucket is still to be taken.
+    /// Whether the bucket of that tick is still to be taken.
     #[inline(always)]
-    pub(super) fn is_ahead(&self, event: &Event<T>) -> bool {
-        self.bucket(event) > self.cursor
+    pub(super) fn is_ahead(&self, tick: u64) -> bool {
+        tick >> self.shift > self.cursor
     }
 
+    /// A chunk with room for one event of that tick.
     #[inline(always)]
-    pub(super) fn push(&mut self, event: Event<T>) {
-        let bucket = self.bucket(&event);
+    pub(super) fn chunk_for(&mut self, tick: u64) -> &mut Chunk<T> {
+        let bucket = tick >> self.shift;
         let level = ((bucket ^ self.cursor) | 1).ilog2() / DIGIT_BITS;
         let index = level as usize * SLOTS + (bucket >> (level * DIGIT_BITS)) as usize % SLOTS;
-        match self.slots.get_mut(index) {
-            Some(slot) if slot.open.len() < slot.open.capacity() => slot.open.push(event),
-            _ => self.open_chunk(index).push(event),
+        if self.open.get(index).is_some_and(|chunk| chunk.len() < chunk.capacity()) {
+            &mut self.open[index]
+        } else {
+            self.open_chunk(index)
         }
     }
 
@@ -98,45 +97,43 @@ impl<T> Wheel<T> {
     }
 
     pub(super) fn events(&self) -> impl Iterator<Item = &Event<T>> {
-        self.slots.iter().flat_map(|slot| slot.full.iter().flatten().chain(&slot.open))
-    }
-
-    #[inline(always)]
-    fn bucket(&self, event: &Event<T>) -> u64 {
-        event.time().time().nanos() >> self.shift
+        self.full.iter().flatten().chain(&self.open).flatten()
     }
 
     /// Puts the events of a higher slot, at whose start the cursor stands, on lower levels.
     fn spread(&mut self, chunks: &mut Vec<Chunk<T>>) {
-        for mut chunk in chunks.drain(..) {
-            chunk.drain(..).for_each(|event| self.push(event));
+        let mut chunks = chunks.drain(..);
+        while let Some(mut chunk) = chunks.next() {
+            // A high slot has waited long enough to leave the cache.
+            chunks.as_slice().get(1).into_iter().for_each(|later| later.iter().step_by(2).for_each(prefetch));
+            chunk.drain(..).for_each(|event| self.chunk_for(event.time().time().nanos()).push(event));
             self.recycle(chunk);
         }
     }
 
     fn take_slot(&mut self, index: usize, chunks: &mut Vec<Chunk<T>>) {
         self.occupied[index / 64] &= !(1 << (index % 64));
-        let slot = &mut self.slots[index];
-        chunks.append(&mut slot.full);
-        chunks.push(mem::take(&mut slot.open));
-        if slot.full.capacity() > CHUNK {
-            slot.full = Vec::new();
+        let full = &mut self.full[index];
+        chunks.append(full);
+        chunks.push(mem::take(&mut self.open[index]));
+        if full.capacity() > CHUNK {
+            *full = Vec::new();
         }
     }
 
     #[inline(never)]
     fn open_chunk(&mut self, index: usize) -> &mut Chunk<T> {
-        if index >= self.slots.len() {
+        if index >= self.open.len() {
             let slots = (index + 1).next_multiple_of(64);
-            self.slots.resize_with(slots, || Slot { open: Vec::new(), full: Vec::new() });
+            self.open.resize_with(slots, Vec::new);
+            self.full.resize_with(slots, Vec::new);
             self.occupied.resize(slots / 64, 0);
         }
         self.occupied[index / 64] |= 1 << (index % 64);
-        let slot = &mut self.slots[index];
-        let filled = mem::replace(&mut slot.open, self.spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
+        let filled = mem::replace(&mut self.open[index], self.spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
         if !filled.is_empty() {
-            slot.full.push(filled);
+            self.full[index].push(filled);
         }
-        &mut slot.open
+        &mut self.open[index]
     }
 }

@@ -1,10 +1,9 @@
 //! Sequential runs that look at a model's shape: who is active when, and the critical path.
 
-use std::num::NonZeroU32;
-
 use super::Simulation;
 use crate::{
     Error, LpId, Model, ObjectId, Partition, VirtualTime,
+    model::Route,
     output::Content,
     protocol::{EventId, Lp, Protocol},
     unwind::catch_quietly,
@@ -72,20 +71,20 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
     pub fn profile(&self, most_events: u64, mut watch: impl FnMut(Activity<'_>)) -> Result<(), Error> {
         self.walk(most_events, |activity, _| {
             watch(activity);
-            NonZeroU32::MIN
+            0
         })
     }
 
     /// Runs sequentially from the start to the stop time, and measures the critical path.
     pub fn critical_path(&self) -> Result<CriticalPath, Error> {
         let mut path = CriticalPath { events: 0, length: 0 };
-        // When each object could start its next bag, counted in events from 1.
-        let mut free_at = vec![NonZeroU32::MIN; self.model.objects() as usize];
+        // When each object could start its next bag, counted in events.
+        let mut free_at = vec![0; self.model.objects() as usize];
         self.walk(u64::MAX, |activity, causes_done| {
             let free_at = &mut free_at[activity.object.index()];
             *free_at = causes_done.max(*free_at).saturating_add(activity.events as u32);
             path.events += activity.events as u64;
-            path.length = path.length.max(u64::from(free_at.get()) - 1);
+            path.length = path.length.max(u64::from(*free_at));
             *free_at
         })?;
         Ok(path)
@@ -93,17 +92,13 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
 
     /// Nothing is undone here, so an event's incarnation is free to carry a mark. `visit` gets the highest mark in
     /// each bag, and gives the one for the events that the bag sent.
-    fn walk(
-        &self,
-        most_events: u64,
-        mut visit: impl FnMut(Activity<'_>, NonZeroU32) -> NonZeroU32,
-    ) -> Result<(), Error> {
+    fn walk(&self, most_events: u64, mut visit: impl FnMut(Activity<'_>, u32) -> u32) -> Result<(), Error> {
         let (model, settings) = (self.model, &self.settings);
         let walk = || {
             let partition = Partition::blocks(1, model.objects());
             let mut lp = Lp::build(model, partition, LpId::LEADER, settings.seed, settings.round_limit)?;
             lp.initialize(|_, _| unreachable!("there is no other LP"));
-            let (mut events, mut sent, mut count) = (Vec::new(), Vec::new(), 0);
+            let (mut events, mut held, mut sent, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
             loop {
                 for emission in lp.effects.emitted.drain(..) {
                     if let Content::Fault(fault) = emission.content {
@@ -117,16 +112,17 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
                 }
                 events.clear();
                 lp.take_bag(bag, &mut events)?;
-                lp.run(lp.index_of(bag.target()), &events);
+                lp.run(lp.index_of(bag.target()), &events, Route::Held(&mut held), &());
                 count += events.len() as u64;
 
                 sent.clear();
-                sent.extend(lp.effects.sent.iter().map(|event| event.id));
+                sent.extend(held.iter().map(|event| event.id));
                 let activity = Activity { time: bag.time(), object: bag.target(), events: events.len(), sent: &sent };
-                let mark =
-                    visit(activity, events.iter().map(|event| event.id.incarnation).fold(NonZeroU32::MIN, Ord::max));
-                lp.effects.sent.iter_mut().for_each(|event| event.id.incarnation = mark);
-                lp.dispatch(|_, _| unreachable!("there is no other LP"));
+                let mark = visit(activity, events.iter().map(|event| event.id.incarnation).fold(0, Ord::max));
+                for mut event in held.drain(..) {
+                    event.id.incarnation = mark;
+                    lp.effects.queue.push(event);
+                }
             }
         };
         catch_quietly(walk).unwrap_or_else(|cause| Err(Error::Protocol { lp: LpId::LEADER, cause }))

@@ -210,7 +210,10 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
                 self.set_paused(true);
                 // The new end must lie beyond every GVT that an LP has acted on. Otherwise an LP that learns that GVT
                 // after the pause would be done, while one that learnt it before would wait for the next.
-                post.tell_leader(endpoint, Note::Paused(self.lp.latest.max(self.links.gvt).time()));
+                post.tell_leader(
+                    endpoint,
+                    Note::Paused(self.lp.latest.max(self.lp.settled).max(self.links.gvt).time()),
+                );
             }
             Order::EndAt(end) => {
                 self.lp.end = end;

@@ -80,7 +80,11 @@ fn lazy_cancellation_keeps_the_events_that_are_sent_again() {
     // Object 0 ticks, and tells object 1 each time. Object 2 disturbs it, which changes nothing that it sends.
     let model = Script::new(
         3,
-        |context| (context.id().get() != 1).then(|| context.send(context.id(), seconds(1), 0)).unwrap_or(()),
+        |context| {
+            if context.id().get() != 1 {
+                context.send(context.id(), seconds(1), 0)
+            }
+        },
         |_, bag, context| {
             let own = context.id();
             if bag.with_senders().any(|(sender, _)| sender == own) {

@@ -1,9 +1,10 @@
 //! Takes back what undone bags had sent.
 
-use super::{History, segment::Segment};
+use super::{History, dispatch, segment::Segment};
 use crate::{
     Data, Error, LpId, Model, VirtualTime, codec,
     event::{BagKey, Event, EventId},
+    model::Route,
     protocol::{Lp, Packet},
 };
 
@@ -29,30 +30,43 @@ pub(super) fn cancel<M: Model, C>(
     if lp.is_local(id.target) {
         return lp.cancel(id);
     }
+    // An anti-message must not overtake its event.
+    dispatch(lp, send);
     send(lp.owner(id.target), sent_at, Packet::Anti(id));
     Ok(())
 }
 
-/// Records what a bag has sent. An event that its undone run had sent too stands, and leaves both lists.
+/// Runs the bag that starts at `events_start` in the segment. Of the `doubtful` events, which its undone run had sent,
+/// those that it sends again stand, and the others are cancelled.
 #[inline(never)]
-pub(super) fn keep_unchanged<M: Model>(
-    sent: &mut Vec<Event<M::Message>>,
-    doubtful: &mut Vec<Event<M::Message>>,
+pub(super) fn run_lazily<M: Model, C>(
+    lp: &mut Lp<'_, M>,
+    index: usize,
     segment: &mut Segment<M>,
-) {
-    let first = segment.sent.len();
-    sent.retain(|event| {
-        let earlier = doubtful.binary_search_by_key(&event.id.sequence, |earlier| earlier.id.sequence).ok();
-        let standing = earlier.map(|index| &doubtful[index]).filter(|earlier| is_same(earlier, event));
-        segment.sent.push(standing.unwrap_or(event).id);
+    events_start: usize,
+    doubtful: Vec<Event<M::Message>>,
+    send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
+) -> Result<(), Error> {
+    let (now, mut sent) = (segment.events[events_start].time(), std::mem::take(&mut lp.scratch));
+    lp.run(index, &segment.events[events_start..], Route::Held(&mut sent), &());
+    // Both lists are in the order sent.
+    let mut doubtful = doubtful.into_iter().peekable();
+    for event in sent.drain(..) {
+        let mut standing = None;
+        while let Some(earlier) = doubtful.next_if(|earlier| earlier.id.sequence <= event.id.sequence) {
+            match is_same(&earlier, &event) {
+                true => standing = Some(earlier.id),
+                false => cancel(lp, earlier.id, now, send)?,
+            }
+        }
+        segment.sent.push(standing.unwrap_or(event.id));
         segment.messages.push(event.message.clone());
-        standing.is_none()
-    });
-    let recorded = &segment.sent[first..];
-    doubtful.retain(|earlier| {
-        let successor = recorded.binary_search_by_key(&earlier.id.sequence, |id| id.sequence);
-        !successor.is_ok_and(|index| recorded[index] == earlier.id)
-    });
+        if standing.is_none() {
+            lp.effects.admit(now, event.id.bag()).push(event);
+        }
+    }
+    lp.scratch = sent;
+    doubtful.try_for_each(|earlier| cancel(lp, earlier.id, now, send))
 }
 
 /// Messages need not be `PartialEq`, so they are compared by their encodings.
@@ -61,12 +75,12 @@ fn is_same<T: Data>(earlier: &Event<T>, event: &Event<T>) -> bool {
         let mut bytes = Vec::new();
         codec::encode(&event.message, &mut bytes).ok().map(|()| bytes)
     };
-    earlier.id.bag() == event.id.bag() && encoded(earlier).is_some_and(|earlier| Some(earlier) == encoded(event))
+    (earlier.id.bag(), earlier.id.sequence) == (event.id.bag(), event.id.sequence)
+        && encoded(earlier).is_some_and(|earlier| Some(earlier) == encoded(event))
 }
 
 impl<M: Model> History<M> {
     /// Cancels the events of the earliest undone bag if the LP has passed it, so that it will not run again.
-    #[inline(never)]
     pub(super) fn cancel_passed<C>(
         &mut self,
         lp: &mut Lp<'_, M>,

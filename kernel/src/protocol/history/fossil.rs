@@ -13,11 +13,16 @@ use crate::{
 
 /// How many empty segments keep their buffers.
 const SPARES: usize = 8;
+/// GVT usually passes a whole segment soon, so its records are sorted out one by one only if it is short, or has
+/// straddled GVT for this many rounds.
+const PATIENCE: u32 = 3;
+const SHORT: usize = 16;
 
 impl<M: Model> History<M> {
     /// Commits every bag before `gvt` and [`Lp::end`], releases its outputs, and frees what no rollback can need.
     pub fn collect_fossils(&mut self, lp: &mut Lp<'_, M>, gvt: VirtualTime) {
         self.gvt = self.gvt.max(gvt.min(lp.end()));
+        lp.settled = lp.settled.max(self.gvt.min(self.latest()));
         self.reclaim(lp);
         self.saver.tune(self.bags_run, lp.bags_in(Duration::from_secs(1)));
         lp.commit(gvt);
@@ -47,28 +52,26 @@ impl<M: Model> History<M> {
         for &number in self.free.iter().rev().skip(spares) {
             self.segments[number as usize] = Segment::new();
         }
-        lp.is_speculating = self.latest() > self.gvt || self.gvt >= lp.end() && self.uncommitted() > 0;
+        lp.is_speculating = self.latest() > self.gvt;
+        if self.gvt >= lp.end() {
+            lp.is_speculating = self.uncommitted() > 0;
+            let committed = self.clocks.iter().map(|clock| clock.time).filter(|&time| time < self.gvt);
+            lp.latest = committed.fold(lp.latest, Ord::max);
+        }
     }
 }
 
 impl<M: Model> Segment<M> {
     fn commit(&mut self, lp: &mut Lp<'_, M>, gvt: VirtualTime) {
-        if self.latest < gvt && !self.has_undone {
+        self.age += u32::from(self.earliest < gvt);
+        if self.latest < gvt {
             self.uncommitted = 0;
-            lp.latest = lp.latest.max(self.latest);
-        } else if self.earliest < gvt || self.has_undone {
-            (self.earliest, self.latest, self.uncommitted) = (VirtualTime::NEVER, UNDONE, 0);
-            for time in self.records.iter().map(|record| record.time) {
-                if time < gvt || time == UNDONE {
-                    lp.latest = lp.latest.max(time);
-                } else {
-                    (self.earliest, self.latest) = (self.earliest.min(time), self.latest.max(time));
-                    self.uncommitted += 1;
-                }
+        } else if self.age > PATIENCE || self.age > 0 && (self.records.len() <= SHORT || gvt >= lp.end()) {
+            (self.earliest, self.latest, self.uncommitted, self.age) = (VirtualTime::NEVER, UNDONE, 0, 0);
+            for time in self.records.iter().map(|record| record.time).filter(|&time| time >= gvt) {
+                (self.earliest, self.latest) = (self.earliest.min(time), self.latest.max(time));
+                self.uncommitted += 1;
             }
-            self.has_undone = false;
-        } else {
-            return;
         }
         let is_undone = |record: u32| self.records[record as usize].time == UNDONE;
         let settled = self.emitted.extract_if(.., |(record, emission)| emission.time < gvt || is_undone(*record));

@@ -17,7 +17,7 @@ use self::{
     state_saving::Saver,
 };
 use super::{Event, Lp, Packet};
-use crate::{Error, LpId, Model, VirtualTime, event::BagKey};
+use crate::{Error, LpId, Model, VirtualTime, event::BagKey, model::Route, prefetch::prefetch};
 
 /// Runs an LP's events so that they can be undone.
 ///
@@ -51,7 +51,7 @@ impl<M: Model> History<M> {
             saver: Saver::new(saving),
             cancellation,
             doubtful: BTreeMap::new(),
-            gvt: VirtualTime::ZERO,
+            gvt: lp.frontier,
             bags_run: 0,
             bags_undone: 0,
         }
@@ -71,21 +71,20 @@ impl<M: Model> History<M> {
         let mut turns = 0;
         while turns < budget {
             let bag = lp.next_bag();
-            if !self.doubtful.is_empty() && self.cancel_passed(lp, bag, &mut send)? {
+            if self.cancel_passed(lp, bag, &mut send)? {
                 turns += 1;
-                continue;
-            }
-            if bag >= horizon {
+            } else if bag >= horizon {
                 break;
-            }
-            turns += 1;
-            let index = lp.index_of(bag.target());
-            if self.clocks[index].time >= bag.time() {
-                self.roll_back(lp, index, bag.time(), &mut send)?;
+            } else if self.clocks[lp.index_of(bag.target())].time >= bag.time() {
+                self.roll_back(lp, lp.index_of(bag.target()), bag.time(), &mut send)?;
+                turns += 1;
+            } else if self.cancellation == Cancellation::Aggressive && !self.saver.is_periodic() {
+                turns += self.advance::<true, C>(lp, horizon, budget - turns, &mut send)?;
             } else {
-                self.run(lp, index, bag, &mut send)?;
+                turns += self.advance::<false, C>(lp, horizon, 1, &mut send)?;
             }
         }
+        dispatch(lp, &mut send);
         lp.pace.count(turns);
         lp.is_speculating = self.latest() > self.gvt;
         Ok(turns)
@@ -96,15 +95,15 @@ impl<M: Model> History<M> {
         self.doubtful.keys().next().map_or(VirtualTime::NEVER, |bag| bag.time()).min(lp.next_time())
     }
 
-    /// The number of bags that have run and are neither undone nor committed.
+    /// The number of bags that have run and are not undone, less most of those that have committed.
     pub fn uncommitted(&self) -> usize {
         self.in_use().map(|segment| segment.uncommitted).sum()
     }
 
-    /// How many of those are earlier than `time`. It may look at each.
+    /// The number of uncommitted bags that are earlier than `time`. It may look at each.
     pub fn uncommitted_before(&self, time: VirtualTime) -> usize {
-        let span = self.gvt.max(VirtualTime::ZERO.after(crate::Time::ZERO))..time;
-        let count = |segment: &Segment<M>| match segment.latest < time {
+        let span = self.gvt..time;
+        let count = |segment: &Segment<M>| match span.contains(&segment.earliest) && segment.latest < time {
             true => segment.uncommitted,
             false => segment.records.iter().filter(|record| span.contains(&record.time)).count(),
         };
@@ -130,50 +129,67 @@ impl<M: Model> History<M> {
         self.sealed.iter().chain([&self.open]).map(|&segment| &self.segments[segment as usize])
     }
 
-    #[inline(always)]
-    fn run<C>(
+    /// Runs bags until one is a straggler. This is Time Warp's event loop, so it is compiled once more for the `PLAIN`
+    /// choices: aggressive cancellation, and no periodic saving.
+    #[inline(never)]
+    fn advance<const PLAIN: bool, C>(
         &mut self,
         lp: &mut Lp<'_, M>,
-        index: usize,
-        bag: BagKey,
+        horizon: BagKey,
+        budget: usize,
         send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
-    ) -> Result<(), Error> {
-        let segment = &mut self.segments[self.open as usize];
-        let (time, record, events_start) = (bag.time(), segment.records.len() as u32, segment.events.len());
-        if !lp.take_bag(bag, &mut segment.events)? {
-            return Ok(());
-        }
-        lp.prefetch(&self.clocks);
-        let previous = std::mem::replace(&mut self.clocks[index], Clock { time, segment: self.open, record });
-        let slot = &mut lp.slots[index];
-        let ledger = slot.ledger.clone();
-        // A clock that is before GVT may name the open segment from an earlier use of it.
-        let neighbour = (previous.segment == self.open && previous.time >= self.gvt).then_some(previous.record);
-        let saved = self.saver.save(&mut slot.object, segment, neighbour);
+    ) -> Result<usize, Error> {
+        let (open, clocks) = (self.open, &mut self.clocks[..]);
+        let segment = &mut self.segments[open as usize];
+        let (first_record, first_event, emitted) =
+            (segment.records.len(), segment.events.len(), lp.effects.emitted.len());
+        let mut turns = 0;
+        while turns < budget {
+            let bag = lp.next_bag();
+            if bag >= horizon {
+                break;
+            }
+            let (time, index) = (bag.time(), lp.index_of(bag.target()));
+            let previous = clocks[index];
+            if previous.time >= time {
+                break;
+            }
+            turns += 1;
+            let (record, events_start) = (segment.records.len() as u32, segment.events.len());
+            if !lp.take_bag(bag, &mut segment.events)? {
+                continue;
+            }
+            clocks.get(lp.prefetch()).into_iter().for_each(prefetch);
+            clocks[index] = Clock { time, segment: open, record };
 
-        let emitted_start = lp.effects.emitted.len();
-        lp.run(index, &segment.events[events_start..]);
-        lp.statistics.processed_events += (segment.events.len() - events_start) as u64;
-        if lp.effects.emitted.len() > emitted_start {
-            segment.emitted.extend(lp.effects.emitted.drain(emitted_start..).map(|emission| (record, emission)));
-        }
+            let slot = &mut lp.slots[index];
+            // A clock that is before GVT may name the open segment from an earlier use of it.
+            let neighbour = (previous.segment == open && previous.time >= self.gvt).then_some(previous.record);
+            let saved = match PLAIN {
+                true => self.saver.save(&mut slot.object, segment),
+                false => self.saver.save_or_skip(&mut slot.object, segment, neighbour),
+            };
+            let (events_end, sent_start) = (segment.events.len() as u32, segment.sent.len() as u32);
+            segment.records.push(Record { time, previous, ledger: slot.ledger.clone(), saved, events_end, sent_start });
 
-        let mut stale = Vec::new();
-        match self.cancellation {
-            Cancellation::Aggressive => lp.effects.sent.iter().for_each(|event| segment.sent.push(event.id)),
-            Cancellation::Lazy => {
-                stale = self.doubtful.remove(&bag).unwrap_or_default();
-                cancellation::keep_unchanged(&mut lp.effects.sent, &mut stale, segment);
+            if PLAIN || self.cancellation == Cancellation::Aggressive {
+                lp.run(index, &segment.events[events_start..], Route::Noted(&mut segment.sent), &|| PLAIN);
+            } else {
+                let doubtful = self.doubtful.remove(&bag).unwrap_or_default();
+                cancellation::run_lazily(lp, index, segment, events_start, doubtful, send)?;
+            }
+            if lp.effects.emitted.len() > emitted {
+                segment.emitted.extend(lp.effects.emitted.drain(emitted..).map(|emission| (record, emission)));
             }
         }
-        let (events_end, sent_end) = (segment.events.len() as u32, segment.sent.len() as u32);
-        segment.records.push(Record { time, previous, ledger, saved, events_end, sent_end });
-        (segment.earliest, segment.latest) = (segment.earliest.min(time), segment.latest.max(time));
-        segment.uncommitted += 1;
-        self.bags_run += 1;
-
-        stale.into_iter().try_for_each(|event| cancellation::cancel(lp, event.id, time, send))?;
-        lp.dispatch(|to, event| send(to, time, Packet::Event(event)));
-        Ok(())
+        self.bags_run += segment.count_from(first_record) as u64;
+        lp.statistics.processed_events += (segment.events.len() - first_event) as u64;
+        Ok(turns)
     }
+}
+
+/// Sends the events that wait in the LP's outbox.
+#[inline]
+fn dispatch<M: Model, C>(lp: &mut Lp<'_, M>, send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>)) {
+    lp.dispatch(|to, sent_at, event| send(to, sent_at, Packet::Event(event)));
 }

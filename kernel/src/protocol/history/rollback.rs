@@ -1,6 +1,6 @@
 //! Takes one object back to before a straggler.
 
-use std::{mem, num::NonZeroU32};
+use std::mem;
 
 use super::{
     Cancellation, History, cancellation,
@@ -9,6 +9,7 @@ use super::{
 use crate::{
     Error, LpId, Model, Object, VirtualTime,
     event::{BagKey, Event},
+    model::Route,
     protocol::{Lp, Packet},
 };
 
@@ -23,7 +24,7 @@ impl<M: Model> History<M> {
         time: VirtualTime,
         mut send: impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
     ) -> Result<(), Error> {
-        let time = time.max(self.gvt).max(UNDONE.after(crate::Time::ZERO));
+        let time = time.max(self.gvt);
         let mut objects = Vec::new();
         for segment in self.in_use().filter(|segment| segment.latest >= time) {
             let undone = (0..).zip(&segment.records).filter(|(_, record)| record.time >= time);
@@ -56,7 +57,7 @@ impl<M: Model> History<M> {
         }
         lp.statistics.rollbacks += 1;
         self.saver.rollbacks += 1;
-        lp.environment.incarnation = lp.environment.incarnation.checked_add(1).unwrap_or(NonZeroU32::MIN);
+        lp.environment.incarnation = lp.environment.incarnation.wrapping_add(1);
 
         let mut must_coast = false;
         while let clock = self.clocks[index]
@@ -75,7 +76,6 @@ impl<M: Model> History<M> {
             }
             (self.clocks[index], record.time) = (record.previous, UNDONE);
             segment.uncommitted -= 1;
-            segment.has_undone = true;
             self.bags_undone += 1;
         }
         if must_coast {
@@ -93,7 +93,7 @@ impl<M: Model> History<M> {
     ) -> Result<(), Error> {
         let segment = &self.segments[clock.segment as usize];
         let (events, sent) = (segment.events_of(clock.record), segment.sent_by(clock.record));
-        events.iter().for_each(|event| lp.queue.push(event.clone()));
+        events.iter().for_each(|event| lp.effects.queue.push(event.clone()));
         lp.statistics.undone_events += events.len() as u64;
         match self.cancellation {
             Cancellation::Lazy if !sent.is_empty() => {
@@ -119,9 +119,8 @@ impl<M: Model> History<M> {
         };
         lp.slots[index].object.clone_from(&segment.states[state as usize]);
         lp.slots[index].ledger = segment.records[record as usize].ledger.clone();
-        let emitted = lp.effects.emitted.len();
-        path.into_iter().rev().for_each(|record| lp.run(index, segment.events_of(record)));
-        lp.effects.sent.clear();
+        let (emitted, mut sent) = (lp.effects.emitted.len(), Vec::new());
+        path.into_iter().rev().for_each(|record| lp.run(index, segment.events_of(record), Route::Held(&mut sent), &()));
         lp.effects.emitted.truncate(emitted);
     }
 }

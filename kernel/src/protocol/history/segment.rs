@@ -31,9 +31,9 @@ pub(super) struct Record {
     pub(super) previous: Clock,
     pub(super) ledger: Ledger,
     pub(super) saved: Saved,
-    /// Where its events and its sends end in the segment. They start where the record before ends.
+    /// Where its events end in the segment, and where its sends start. The records beside it give the other ends.
     pub(super) events_end: u32,
-    pub(super) sent_end: u32,
+    pub(super) sent_start: u32,
 }
 
 /// No bag has this time, and it is before every GVT.
@@ -63,7 +63,8 @@ pub(super) struct Segment<M: Model> {
     /// No record is earlier, and none that stands is later.
     pub(super) earliest: VirtualTime,
     pub(super) latest: VirtualTime,
-    pub(super) has_undone: bool,
+    /// The GVT rounds that it has outlived since its records were last looked at.
+    pub(super) age: u32,
     /// The records that are neither undone nor known to have committed.
     pub(super) uncommitted: usize,
 }
@@ -80,7 +81,7 @@ impl<M: Model> Segment<M> {
             has_journals: false,
             earliest: VirtualTime::NEVER,
             latest: VirtualTime::ZERO,
-            has_undone: false,
+            age: 0,
             uncommitted: 0,
         }
     }
@@ -92,20 +93,27 @@ impl<M: Model> Segment<M> {
         self.states.clear();
         self.sent.clear();
         self.messages.clear();
-        (self.has_journals, self.has_undone) = (false, false);
+        (self.has_journals, self.age) = (false, 0);
         (self.earliest, self.latest) = (VirtualTime::NEVER, VirtualTime::ZERO);
     }
 
+    /// Takes account of the records from `first` on, which are new and in time order. Returns their number.
+    pub(super) fn count_from(&mut self, first: usize) -> usize {
+        let new = &self.records[first..];
+        if let (Some(first), Some(last)) = (new.first(), new.last()) {
+            (self.earliest, self.latest) = (self.earliest.min(first.time), self.latest.max(last.time));
+        }
+        self.uncommitted += new.len();
+        new.len()
+    }
+
     pub(super) fn events_of(&self, record: u32) -> &[Event<M::Message>] {
-        &self.events[self.span(record, |record| record.events_end)]
+        let start = record.checked_sub(1).map_or(0, |before| self.records[before as usize].events_end);
+        &self.events[start as usize..self.records[record as usize].events_end as usize]
     }
 
     pub(super) fn sent_by(&self, record: u32) -> Range<usize> {
-        self.span(record, |record| record.sent_end)
-    }
-
-    fn span(&self, record: u32, end: impl Fn(&Record) -> u32) -> Range<usize> {
-        let start = record.checked_sub(1).map_or(0, |before| end(&self.records[before as usize]));
-        start as usize..end(&self.records[record as usize]) as usize
+        let end = self.records.get(record as usize + 1).map_or(self.sent.len(), |after| after.sent_start as usize);
+        self.records[record as usize].sent_start as usize..end
     }
 }

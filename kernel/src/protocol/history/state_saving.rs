@@ -42,33 +42,40 @@ impl Saver {
         Self { mode, interval, is_sampling: false, copy_cost: Duration::ZERO, rollbacks: 0 }
     }
 
-    /// `neighbour` is the object's record before this one, if that is in the same segment. An object's first bag in
-    /// a segment is always saved, so that coasting never needs another segment, which may have been freed.
+    pub(super) fn is_periodic(&self) -> bool {
+        matches!(self.mode, StateSaving::Periodic(_))
+    }
+
     #[inline(always)]
-    pub(super) fn save<M: Model>(
-        &mut self,
-        object: &mut M::Object,
-        segment: &mut Segment<M>,
-        neighbour: Option<u32>,
-    ) -> Saved {
+    pub(super) fn save<M: Model>(&self, object: &mut M::Object, segment: &mut Segment<M>) -> Saved {
         if let Some(journal) = object.reversible().filter(|_| self.mode == StateSaving::Undo) {
             journal.begin();
             segment.has_journals = true;
             return Saved::Journal;
         }
-        if let Some(neighbour) = neighbour.filter(|_| self.interval > 1) {
-            let distance =
-                if let Saved::Skipped(bags) = segment.records[neighbour as usize].saved { bags + 1 } else { 1 };
-            if distance < self.interval {
-                return Saved::Skipped(distance);
-            }
-        }
-        let started = self.is_sampling.then(Instant::now);
         segment.states.push(object.clone());
-        if let Some(started) = started {
-            (self.copy_cost, self.is_sampling) = ((3 * self.copy_cost + started.elapsed()) / 4, false);
-        }
         Saved::Copy(segment.states.len() as u32 - 1)
+    }
+
+    /// `neighbour` is the object's record before this one, if that is in the same segment. An object's first bag in
+    /// a segment is always saved, so that coasting never needs another segment, which may have been freed.
+    pub(super) fn save_or_skip<M: Model>(
+        &mut self,
+        object: &mut M::Object,
+        segment: &mut Segment<M>,
+        neighbour: Option<u32>,
+    ) -> Saved {
+        let distance = neighbour.map(|neighbour| match segment.records[neighbour as usize].saved {
+            Saved::Skipped(bags) => bags + 1,
+            Saved::Copy(_) | Saved::Journal => 1,
+        });
+        if let Some(distance) = distance.filter(|&distance| distance < self.interval) {
+            return Saved::Skipped(distance);
+        }
+        let started = std::mem::take(&mut self.is_sampling).then(Instant::now);
+        let saved = self.save(object, segment);
+        self.copy_cost = started.map_or(self.copy_cost, |started| (3 * self.copy_cost + started.elapsed()) / 4);
+        saved
     }
 
     /// With an interval of χ, a bag pays for 1/χ copies and a rollback for about χ/2 bags of coasting.

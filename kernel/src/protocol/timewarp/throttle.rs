@@ -111,7 +111,7 @@ impl Throttle {
             let waste = undone as f64 / run as f64;
             if waste > WASTEFUL {
                 self.limit = (self.limit - self.limit / 4).max(LEAST);
-            } else if waste < THRIFTY && self.was_held {
+            } else if waste < THRIFTY && (self.was_held || undone == 0) {
                 self.limit += self.limit / 4;
             }
             (self.run_before, self.undone_before, self.was_held) = (history.bags_run(), history.bags_undone(), false);

@@ -1,7 +1,7 @@
-//! A cache hint. Events visit objects at random, so a large model would otherwise wait for memory at each.
+//! A cache hint. Events visit objects at random and packets come from other cores, so each would wait for memory.
 
 #[inline(always)]
-pub(super) fn prefetch<T>(item: &T) {
+pub(crate) fn prefetch<T>(item: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch has no effect that the program can see.
     unsafe {
