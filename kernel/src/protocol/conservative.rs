@@ -22,12 +22,6 @@ pub enum Control {
     Gvt(GvtMessage),
 }
 
-impl From<GvtMessage> for Control {
-    fn from(message: GvtMessage) -> Self {
-        Self::Gvt(message)
-    }
-}
-
 impl Protocol for Conservative {
     type Control = Control;
     type Process<M: Model> = ConservativeProcess;
@@ -45,7 +39,7 @@ impl Protocol for Conservative {
             safe: VirtualTime::ZERO,
             promise: VirtualTime::ZERO,
             echoes: 0,
-            gvt: Gvt::new(lp.id(), 0..lp.lps()),
+            gvt: Gvt::among(0..lp.lps(), lp.id(), Control::Gvt),
             global: VirtualTime::ZERO,
             leash: Leash::default(),
         }
@@ -61,7 +55,7 @@ pub struct ConservativeProcess {
     /// The best promise that this LP has been able to make.
     promise: VirtualTime,
     echoes: u32,
-    gvt: Gvt,
+    gvt: Gvt<Control>,
     global: VirtualTime,
     leash: Leash,
 }
@@ -93,7 +87,7 @@ impl<M: Model> Process<M, Control> for ConservativeProcess {
 impl ConservativeProcess {
     fn receive<M: Model>(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, Control>) -> Result<(), Error> {
         while let Some((from, packet)) = links.receive() {
-            self.gvt.count(from, &packet);
+            self.gvt.count_received(from, &packet);
             match packet {
                 Packet::Event(event) => lp.enqueue(event)?,
                 Packet::Anti(id) => lp.cancel(id)?,

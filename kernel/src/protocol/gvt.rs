@@ -12,10 +12,12 @@ use serde::{Deserialize, Serialize};
 use super::{Links, Lp, Packet, Reduction, Share};
 use crate::{Error, LpId, Model, Time, VirtualTime};
 
-/// One LP's share in computing GVT among a range of LPs.
+/// One LP's share in computing GVT. `C` is the protocol's control message.
 ///
-/// Every event and anti-message between them must leave through [`Gvt::send`] and be shown to [`Gvt::count`].
-pub struct Gvt {
+/// Every event and anti-message between the members must be counted at both ends: by [`Gvt::send`] and
+/// [`Gvt::receive`], or by [`Gvt::count_sent`] and [`Gvt::count_received`].
+pub struct Gvt<C = GvtMessage> {
+    wrap: fn(GvtMessage) -> C,
     reduction: Reduction<Tally>,
     first_member: u32,
     peers: Vec<Peer>,
@@ -64,16 +66,42 @@ impl Estimate {
         self.gvt
     }
 
-    /// No event that has yet to arrive from another LP is earlier, if no LP ever undoes anything.
+    /// No event that has yet to arrive from another LP is earlier.
     pub fn safe(self) -> VirtualTime {
         self.safe
     }
 }
 
 impl Gvt {
-    /// The share of `lp` among `members`: usually `0..lp.lps()`.
-    pub fn new(lp: LpId, members: Range<u32>) -> Self {
+    /// GVT among all LPs, for a protocol that has no other control messages.
+    pub fn new<M: Model>(lp: &Lp<'_, M>) -> Self {
+        Self::among(0..lp.lps(), lp.id(), |message| message)
+    }
+
+    /// Takes in all that has arrived. Events and anti-messages go to the LP's queue.
+    #[inline]
+    pub fn receive<M: Model>(
+        &mut self,
+        lp: &mut Lp<'_, M>,
+        links: &mut Links<M::Message, GvtMessage>,
+    ) -> Result<(), Error> {
+        while let Some((from, packet)) = links.receive() {
+            self.count_received(from, &packet);
+            match packet {
+                Packet::Event(event) => lp.enqueue(event)?,
+                Packet::Anti(id) => lp.cancel(id)?,
+                Packet::Control(message) => self.accept(from, message),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<C> Gvt<C> {
+    /// The share of `lp` in GVT among `members`. `wrap` makes its messages into the protocol's.
+    pub fn among(members: Range<u32>, lp: LpId, wrap: fn(GvtMessage) -> C) -> Self {
         Self {
+            wrap,
             first_member: members.start,
             peers: vec![Peer::default(); members.len()],
             reduction: Reduction::new(lp, members),
@@ -84,23 +112,29 @@ impl Gvt {
         }
     }
 
-    /// Sends a packet to a member, and counts it as in transit if it has a time.
+    /// Counts a packet for a member, and sends it.
     #[inline(always)]
-    pub fn send<T, C: From<GvtMessage>>(&mut self, links: &mut Links<T, C>, to: LpId, packet: Packet<T, C>) {
+    pub fn send<T>(&mut self, links: &mut Links<T, C>, to: LpId, packet: Packet<T, C>) {
+        self.count_sent(links, to, &packet);
+        links.send(to, packet);
+    }
+
+    /// Counts a packet that is about to be sent to a member as in transit, if it has a time.
+    #[inline(always)]
+    pub fn count_sent<T>(&mut self, links: &mut Links<T, C>, to: LpId, packet: &Packet<T, C>) {
         if let Some(time) = packet.time() {
             let colour = self.colour;
             if std::mem::replace(&mut self.peer(to).outgoing, colour) != colour {
-                links.send(to, Packet::Control(GvtMessage(Message::ColourChanges).into()));
+                links.send(to, Packet::Control((self.wrap)(GvtMessage(Message::ColourChanges))));
             }
             self.balance[usize::from(colour)] += 1;
             self.earliest_sent = self.earliest_sent.min(time);
         }
-        links.send(to, packet);
     }
 
     /// Counts a packet from a member as arrived, if it has a time.
     #[inline(always)]
-    pub fn count<T, C>(&mut self, from: LpId, packet: &Packet<T, C>) {
+    pub fn count_received<T>(&mut self, from: LpId, packet: &Packet<T, C>) {
         if packet.time().is_some() {
             let colour = self.peer(from).incoming;
             self.balance[usize::from(colour)] -= 1;
@@ -115,25 +149,6 @@ impl Gvt {
         }
     }
 
-    /// Takes in all that has arrived, for a protocol that has no other control messages: events and anti-messages go
-    /// to the LP's queue.
-    #[inline]
-    pub fn receive<M: Model>(
-        &mut self,
-        lp: &mut Lp<'_, M>,
-        links: &mut Links<M::Message, GvtMessage>,
-    ) -> Result<(), Error> {
-        while let Some((from, packet)) = links.receive() {
-            self.count(from, &packet);
-            match packet {
-                Packet::Event(event) => lp.enqueue(event)?,
-                Packet::Anti(id) => lp.cancel(id)?,
-                Packet::Control(message) => self.accept(from, message),
-            }
-        }
-        Ok(())
-    }
-
     /// Asks for a round, unless one is under way. The other members join it as they call [`Gvt::advance`].
     pub fn request(&mut self) {
         self.is_requested = !self.reduction.is_running();
@@ -143,7 +158,7 @@ impl Gvt {
     ///
     /// `next` gives the earliest time at which this LP may still run or undo something of its own accord;
     /// `send_delay` is the least delay of its events to other LPs.
-    pub fn advance<T, C: From<GvtMessage>>(
+    pub fn advance<T>(
         &mut self,
         links: &mut Links<T, C>,
         mut next: impl FnMut() -> VirtualTime,
@@ -155,9 +170,10 @@ impl Gvt {
             self.contribute(next(), send_delay);
         }
         loop {
-            let send = |to, share| links.send(to, Packet::Control(GvtMessage(Message::Share(Box::new(share))).into()));
+            let send =
+                |to, share| links.send(to, Packet::Control((self.wrap)(GvtMessage(Message::Share(Box::new(share))))));
             let tally = self.reduction.advance(Tally::combine, send)?;
-            if tally.in_transit == 0 || self.peers.len() == 1 {
+            if tally.in_transit == 0 {
                 links.statistics.gvt_rounds += 1;
                 if self.peers.len() == links.lps() {
                     links.gvt = tally.estimate.gvt;

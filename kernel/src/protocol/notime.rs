@@ -20,7 +20,7 @@ impl Protocol for NoTime {
     }
 
     fn start<M: Model>(&self, lp: &Lp<'_, M>) -> NoTimeProcess<M> {
-        NoTimeProcess { ready: None, gvt: Gvt::new(lp.id(), 0..lp.lps()), since_round: 0 }
+        NoTimeProcess { ready: None, gvt: Gvt::new(lp), since_round: 0 }
     }
 
     fn keeps_time_order(&self) -> bool {
@@ -42,7 +42,7 @@ impl<M: Model> Process<M, GvtMessage> for NoTimeProcess<M> {
             None => self.ready.insert(in_order_sent(lp.take_pending()?)),
         };
         while let Some((from, packet)) = links.receive() {
-            self.gvt.count(from, &packet);
+            self.gvt.count_received(from, &packet);
             match packet {
                 Packet::Event(event) => ready.push_back(event),
                 Packet::Anti(id) => lp.cancel(id)?,

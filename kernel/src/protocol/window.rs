@@ -18,7 +18,7 @@ impl Protocol for Window {
     }
 
     fn start<M: Model>(&self, lp: &Lp<'_, M>) -> WindowProcess {
-        let gvt = Gvt::new(lp.id(), 0..lp.lps());
+        let gvt = Gvt::new(lp);
         WindowProcess { gvt, horizon: VirtualTime::ZERO, is_meeting: false, leash: Leash::default() }
     }
 }

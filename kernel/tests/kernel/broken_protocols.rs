@@ -51,7 +51,7 @@ impl Protocol for Broken {
         BrokenProcess {
             flaw: self.flaw,
             history: self.is_optimistic.then(|| History::new(lp, StateSaving::Undo, Cancellation::Aggressive)),
-            gvt: Gvt::new(lp.id(), 0..lp.lps()),
+            gvt: Gvt::new(lp),
             horizon: VirtualTime::ZERO,
             anti_messages: 0,
         }

@@ -40,7 +40,7 @@ impl Protocol for TimeWarp {
     fn start<M: Model>(&self, lp: &Lp<'_, M>) -> TimeWarpProcess<M> {
         TimeWarpProcess {
             history: History::new(lp, self.saving, self.cancellation),
-            gvt: Gvt::new(lp.id(), 0..lp.lps()),
+            gvt: Gvt::new(lp),
             throttle: Throttle::new(self.optimism, self.gvt_period),
             global: VirtualTime::ZERO,
         }
