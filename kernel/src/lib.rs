@@ -80,3 +80,11 @@ pub use self::{
     time::{Time, VirtualTime},
     unwind::catch_panic,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/models.md")]
+mod model_guide {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/protocols.md")]
+mod protocol_guide {}
