@@ -1,6 +1,6 @@
 //! The command, with what a user's crate adds to it.
 
-use std::process::ExitCode;
+use std::{env, ffi::OsString, process::ExitCode};
 
 use warpdevs_celldevs::cdpp;
 use warpdevs_devs::{Component, NetworkBuilder};
@@ -84,8 +84,15 @@ impl<P: Protocols, M: KernelModels> App<P, M> {
 
     /// Does what the command line says.
     pub fn main(self) -> ExitCode {
+        self.main_with(env::args_os())
+    }
+
+    /// Like [`main`](Self::main), for a program that makes the arguments itself. The first is the program's name.
+    ///
+    /// For each of its runs `compare` starts the program again as it was started, so it must make the same ones again.
+    pub fn main_with(self, arguments: impl IntoIterator<Item: Into<OsString>>) -> ExitCode {
         let Self { mut catalogue, protocols, kernel_models } = self;
         kernel_models.define(&protocols, &mut catalogue);
-        command::main(catalogue)
+        command::main(catalogue, arguments.into_iter().map(Into::into).collect())
     }
 }

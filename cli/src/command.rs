@@ -1,6 +1,11 @@
 //! The subcommands.
 
-use std::{env, ffi::OsStr, path::PathBuf, process::ExitCode};
+use std::{
+    env,
+    ffi::{OsStr, OsString},
+    path::PathBuf,
+    process::ExitCode,
+};
 
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
@@ -73,8 +78,9 @@ impl Command {
     }
 }
 
-pub(crate) fn main(catalogue: Catalogue) -> ExitCode {
-    let command = grammar().try_get_matches().and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
+pub(crate) fn main(catalogue: Catalogue, arguments: Vec<OsString>) -> ExitCode {
+    let command =
+        grammar().try_get_matches_from(arguments).and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
     let mut session = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
         Ok(cluster) => Session::new(catalogue, cluster),
         Err(failure) => return failure.status().into(),

@@ -1,11 +1,23 @@
 //! The built program, run as a user runs it.
 
+mod cdpp_flags;
 mod check;
+mod checkpoints;
 mod classic;
+mod compare;
 mod draw;
+mod examples;
+mod faults;
+mod library;
+#[cfg(unix)]
+mod manual;
+mod outputs;
 mod partitions;
 mod program;
 mod protocols;
 mod realtime;
+#[cfg(unix)]
+mod signals;
+mod usage;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;

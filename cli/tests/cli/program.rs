@@ -11,7 +11,10 @@ use tempfile::TempDir;
 
 pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_warpdevs");
 
-pub(crate) struct Sandbox(TempDir);
+pub(crate) struct Sandbox {
+    folder: TempDir,
+    start: fn(&str) -> Command,
+}
 
 #[derive(Debug)]
 pub(crate) struct Outcome {
@@ -22,12 +25,22 @@ pub(crate) struct Outcome {
 }
 
 impl Sandbox {
+    /// For `warpdevs`, whose arguments are split at blanks.
     pub(crate) fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self::starting(|arguments| {
+            let mut command = Command::new(PROGRAM);
+            command.args(arguments.split_whitespace());
+            command
+        })
+    }
+
+    /// For whatever `start` makes of the arguments.
+    pub(crate) fn starting(start: fn(&str) -> Command) -> Self {
+        Self { folder: TempDir::new().unwrap(), start }
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -39,11 +52,9 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// The words of `arguments` are split at blanks.
     pub(crate) fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut command = (self.start)(arguments);
+        command.current_dir(self.folder.path()).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
@@ -71,7 +82,8 @@ impl Sandbox {
     /// The figures of `warpdevs run ARGUMENTS`.
     #[track_caller]
     pub(crate) fn stats(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.succeed(&format!("run {arguments} --stats -")).stdout).unwrap()
+        self.succeed(&format!("run {arguments} --stats .stats.json"));
+        serde_json::from_str(&self.read(".stats.json")).unwrap()
     }
 }
 
@@ -80,4 +92,12 @@ impl From<Output> for Outcome {
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Self { status: output.status.code(), stdout, stderr }
     }
+}
+
+/// A model file: the space `row` of four cells that start at 0, with one rule on line 13.
+pub(crate) fn row_of_cells(rule: &str) -> String {
+    format!(
+        "[top]\ncomponents : row\n[row]\ntype : cell\ndim : (1,4)\ndelay : transport\ndefaultDelayTime : 100\n\
+         border : wrapped\nneighbors : (0,-1) (0,0)\ninitialValue : 0\nlocalTransition : step\n[step]\nrule : {rule}\n"
+    )
 }
