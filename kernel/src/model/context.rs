@@ -157,9 +157,10 @@ impl<'a, M: Model> Context<'a, M> {
         self.emit(Content::Output(output));
     }
 
-    /// Gives a warning. It reaches the sink once this call has committed.
+    /// Gives a warning that names the object. It reaches the sink once this call has committed.
     pub fn warn(&mut self, text: impl Display) {
-        self.emit(Content::Warning(text.to_string()));
+        let name = self.model().name(self.id);
+        self.emit(Content::Warning(format!("{name}: {text}")));
     }
 
     /// Fails the object. The run ends with this error if the call commits and no fault is earlier.

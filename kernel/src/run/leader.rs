@@ -160,6 +160,8 @@ impl<'a, O> Leader<'a, O> {
         };
 
         if let Some(time) = self.stop.map(|(_, time)| time).or(reached).filter(|_| self.writer.is_some()) {
+            // A run may stop with no stretch at all, and the outputs of its initialization still wait for their tick.
+            self.merge.complete(time, self.sink)?;
             let sink_state = self.sink.checkpoint().map_err(sink_error)?;
             let header =
                 Header { identity: self.settings.identity.clone(), seed: self.settings.seed, time, sink_state };

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::{
-    Error, Fault, LpId, Output, Sink, VirtualTime,
+    Error, Fault, LpId, Output, Sink, Time, VirtualTime,
     output::{Content, Emission},
 };
 
@@ -44,6 +44,12 @@ impl<O> Merge<O> {
                 _ => self.waiting[lp.index()].push_back(emission),
             }
         }
+    }
+
+    /// Writes all up to the end of `time`, before which no LP has an event left.
+    pub(super) fn complete(&mut self, time: Time, sink: &mut dyn Sink<O>) -> Result<(), Error> {
+        self.frontiers.iter_mut().for_each(|frontier| *frontier = VirtualTime::past(time).max(*frontier));
+        self.write(sink)
     }
 
     /// Writes the ticks that are complete. If a fault has committed, writes what is before it and returns it.
