@@ -47,7 +47,7 @@ pub(crate) struct Args {
     #[arg(short = 'o', long, value_name = "STEM", default_value = "comparison")]
     output: PathBuf,
     /// Run nothing, but join these JSON files of earlier comparisons of one model
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["model", "model_file", "protocols", "workers", "runs", "until"])]
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["model", "model_file", "protocols", "workers", "runs", "until", "seed", "parameters", "options"])]
     pub(super) merge: Vec<PathBuf>,
     #[command(flatten)]
     pub(super) model: ModelArgs,

@@ -2,6 +2,7 @@
 
 use std::{
     env, fs,
+    io::{self, Write},
     process::{self, Command, Stdio},
     thread,
     time::Duration,
@@ -37,10 +38,13 @@ pub(super) fn measure(trial: &Trial, args: &Args, session: &Session) -> Result<O
     }
 }
 
-fn in_a_child(trial: &Trial) -> std::io::Result<Outcome> {
+fn in_a_child(trial: &Trial) -> io::Result<Outcome> {
     let mut command = Command::new(env::current_exe()?);
-    command.args(env::args_os().skip(1)).env(VARIABLE, serde_json::to_string(trial)?).stdin(Stdio::null());
-    let output = command.output()?;
+    command.args(env::args_os().skip(1)).env(VARIABLE, serde_json::to_string(trial)?);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    // However this process ends, the child then finds the end of its input.
+    let _lifeline = child.stdin.take();
+    let output = child.wait_with_output()?;
     let [said, complained] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     let answer = said.split_once(ANSWER).and_then(|(_, rest)| serde_json::from_str(rest.lines().next()?).ok());
     Ok(answer.unwrap_or_else(|| {
@@ -55,11 +59,15 @@ pub(super) fn assigned() -> Option<Trial> {
 }
 
 pub(super) fn serve(trial: &Trial, args: &Args, session: &Session) -> Result<(), Failure> {
+    thread::spawn(|| {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        process::exit(1);
+    });
     if let Some(timeout) = trial.timeout {
         let last_words = answer(&Err(trial.too_slow()));
         thread::spawn(move || {
             thread::sleep(timeout.saturating_add(GRACE));
-            println!("{last_words}");
+            let _ = writeln!(io::stdout(), "{last_words}");
             process::exit(1);
         });
     }

@@ -12,8 +12,7 @@ use super::{
 const COLUMNS: &str = "Spread is the slowest run less the fastest, over the median. Speedup is over sequential. \
     Efficiency is the share of the events run that committed. Anti and null count those messages, GVT its rounds, and \
     memory is the peak of one run.";
-const SPEEDUP: &str = "Over sequential, on logarithmic axes. A dashed line is a prediction, and no run can be above \
-    the grey one.";
+const SPEEDUP: &str = "Over sequential, on logarithmic axes. A dashed line is a prediction.";
 const TIME: &str = "The shares of the LPs' time, with the time of the whole run beside each bar.";
 const LOAD: &str = "These count committed transitions, so they are exact, and the same under every protocol. \
     Parallelism is 1 when all LPs make equally many in each cycle. The theoretical speedup is a cycle's imminent models \

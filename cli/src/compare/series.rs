@@ -23,7 +23,7 @@ const RUNS: u32 = 5;
 /// These keep a comparison with no flags under a minute: the time of a sequential run (a simulated one takes many
 /// times as long), of any run, and of all.
 const SEQUENTIAL_BUDGET: Duration = Duration::from_millis(500);
-const SIMULATED_BUDGET: Duration = Duration::from_millis(60);
+const SIMULATED_BUDGET: Duration = Duration::from_millis(150);
 const TIMEOUT: Duration = Duration::from_secs(8);
 const BUDGET: Duration = Duration::from_secs(40);
 

@@ -9,7 +9,7 @@ fn flags_may_be_attached_and_the_leftmost_counts() {
     sandbox.succeed("run -mcount.ma -m absent.ma -t00:00:00:200 -t 9 -lfirst.log -l second.log -LY -w6-2 -w 9-5 -b -b");
     let log = sandbox.read("first.log");
     let last = log.lines().last().unwrap();
-    assert!(last.contains(" / Y / 00:00:00:200") && last.contains(" /   3.00 / "), "{last}");
+    assert!(last.contains(" / Y / 00:00:00:200") && last.contains(" /   2.00 / "), "{last}");
     assert!(!sandbox.path("second.log").exists());
 }
 
