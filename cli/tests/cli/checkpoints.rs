@@ -1,8 +1,8 @@
 //! `--checkpoint` and `--resume`.
 
-use std::{fs, path::Path};
+use std::{env, fs, path::Path, process::Command};
 
-use crate::program::{Sandbox, row_of_cells};
+use crate::program::{PROGRAM, Sandbox, row_of_cells};
 
 #[test]
 fn a_finished_run_goes_on_under_another_protocol_to_the_same_bytes() {
@@ -87,8 +87,9 @@ fn the_checkpoints_of_the_first_release_still_resume() {
 #[cfg(unix)]
 fn runs_that_are_killed_resume_to_the_unbroken_result() {
     let sandbox = Sandbox::starting(|runs| {
-        let mut script = std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/check-resume"));
-        script.arg(runs).env("WARPDEVS", crate::program::PROGRAM);
+        let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/check-resume"));
+        script.arg(runs).env("WARPDEVS", PROGRAM);
+        script.envs(env::var_os("WARPDEVS_MPIRUN").map(|launcher| ("MPIRUN", launcher)));
         script
     });
     assert!(sandbox.succeed("4").stdout.starts_with("4 killed runs"));
