@@ -3,13 +3,15 @@
 use std::{io, path::PathBuf, process::ExitCode};
 
 use clap::Parser;
-use warpdevs_benches::{peers, stopwatch};
+use warpdevs_benches::{experiments, peers, stopwatch};
 
 #[derive(Parser)]
 #[command(about)]
 enum Command {
     /// Measures warpdevs beside the floors and its peers, and prints each ratio with its target
     Peers(Box<peers::Options>),
+    /// Runs the papers' experiments again, and writes one page with our figures beside theirs
+    Experiments(experiments::Options),
     #[command(hide = true)]
     Stopwatch(stopwatch::Options),
     #[command(hide = true)]
@@ -19,6 +21,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Peers(options) => peers::compare(&options, &mut io::stdout(), &mut io::stderr()),
+        Command::Experiments(options) => experiments::run(&options, &mut io::stderr()),
         Command::Stopwatch(options) => stopwatch::watch(&options),
         Command::WriteBytes { file, bytes } => peers::write_bytes(&file, bytes),
     };
