@@ -5,7 +5,7 @@
 
 use metis::{
     Idx,
-    option::{CType, IpType, Seed},
+    option::{CType, IpType, Seed, UFactor},
 };
 use parking_lot::Mutex;
 
@@ -17,6 +17,9 @@ pub(super) type Constraint = Vec<(ObjectId, u64)>;
 
 /// METIS adds weights up in 32 bits, so larger totals are scaled down to this.
 const MOST_WEIGHT: u64 = 1 << 28;
+
+/// How far a side may be over its share, in thousandths. METIS's own 1 makes it cut pieces that nearly fit.
+const TOLERANCE: Idx = 10;
 
 /// METIS draws from the C library's one random stream, and swaps signal handlers.
 static METIS: Mutex<()> = Mutex::new(());
@@ -107,6 +110,7 @@ impl Bisector<'_> {
             .set_tpwgts(&shares)
             .set_option(CType::Shem)
             .set_option(IpType::Grow)
+            .set_option(UFactor(TOLERANCE))
             .set_option(Seed(self.random.below(1 << 30) as Idx))
             .part_recursive(&mut sides)
             .map_err(|cause| failure(&cause))?;

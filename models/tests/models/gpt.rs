@@ -1,6 +1,7 @@
 //! GPT against queueing theory, and on several LPs.
 
 use warpdevs_devs::{Entry, Flat, Hierarchical, InOrder};
+use warpdevs_kernel::partition::{Method, Partitioner};
 use warpdevs_kernel::protocol::{Conservative, NoTime, TimeWarp};
 use warpdevs_kernel::transport::Simulated;
 use warpdevs_kernel::{LpId, Partition, Simulation};
@@ -37,4 +38,18 @@ fn instances_that_are_split_between_lps_give_the_sequential_digest() {
     assert!(optimistic.statistics.rollbacks > 0);
     assert_eq!([optimistic.digest, conservative.digest, unordered.digest], [sequential(0); 3]);
     assert_ne!(sequential(0), sequential(1));
+}
+
+#[test]
+fn the_graph_methods_keep_independent_instances_whole() {
+    let network = Gpt::default().network().build().unwrap();
+    let partitioner = Partitioner::new(&network);
+    for method in [Method::Multilevel, Method::Activity] {
+        let partition = partitioner.partition(method, 4).unwrap();
+        assert_eq!(
+            (partitioner.graph().cut(&partition), partitioner.graph().balance(&partition)),
+            (0, 1.0),
+            "{method}"
+        );
+    }
 }

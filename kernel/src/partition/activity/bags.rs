@@ -38,9 +38,10 @@ impl Bags {
         Self { objects, cycles: distinct_cycles(profile), stretches, idle }
     }
 
-    /// The bags that several parts could share.
+    /// The bags that are worth sharing. A pair is mostly two receivers of one message, and parting them would tie
+    /// together LPs that could have run apart.
     pub(super) fn shareable(&self) -> impl Iterator<Item = &Bag> {
-        self.stretches.iter().chain([&self.idle]).chain(&self.cycles).filter(|bag| bag.len() > 1)
+        self.stretches.iter().chain([&self.idle]).chain(&self.cycles).filter(|bag| bag.len() > 2)
     }
 
     /// Sets of balance constraints worth trying: the whole run as one phase, and its cycles in `phases` groups.
