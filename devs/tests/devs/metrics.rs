@@ -14,6 +14,16 @@ fn metered(top: Coupled) -> Network {
     builder.build().unwrap()
 }
 
+/// Some seeds give couplings that form a loop, and so no model.
+fn random_networks() -> impl Iterator<Item = (u64, Network)> {
+    let network = |seed| {
+        let (_, mut builder) = describe(Random::new(seed, 0), true);
+        builder.listen(Topic::Load);
+        Some((seed, builder.build().ok()?))
+    };
+    (0..).filter_map(network).take(40)
+}
+
 fn metrics(outcome: &Outcome, lps: u32) -> Metrics {
     let mut meter = Meter::new(lps);
     meter.record(&outcome.records);
@@ -81,10 +91,7 @@ fn a_long_run_has_few_samples_that_cover_every_cycle() {
 #[test]
 fn every_protocol_and_simulator_gives_the_metrics_of_the_sequential_profile() {
     let (mut rollbacks, mut uneven) = (0, 0);
-    for seed in 0..40 {
-        let (_, mut builder) = describe(Random::new(seed, 0), true);
-        builder.listen(Topic::Load);
-        let network = builder.build().unwrap();
+    for (seed, network) in random_networks() {
         let partitioner = Partitioner::new(&network).profile_until(UNTIL);
         for run in (Run { until: UNTIL, ..Run::sequential(&network) }).in_every_way(seed).filter(is_parallel) {
             let (outcome, expected) = (run.go(), Metrics::of(partitioner.profile(), &run.partition));
@@ -104,8 +111,7 @@ fn is_parallel(run: &Run) -> bool {
 
 #[test]
 fn no_method_changes_the_digest() {
-    for seed in 0..40 {
-        let network = describe(Random::new(seed, 0), true).1.build().unwrap();
+    for (seed, network) in random_networks() {
         let (sequential, partitioner) = (Run { until: UNTIL, ..Run::sequential(&network) }, Partitioner::new(&network));
         let (digest, partitioner) = (sequential.go().report().digest, partitioner.until(UNTIL));
         for (&method, way) in Method::ALL.iter().zip([1, 3, 4, 6, 8]) {
