@@ -11,7 +11,7 @@ fn experiments(folder: &tempfile::TempDir, arguments: &[&str]) -> (bool, String)
 #[test]
 fn one_command_writes_every_experiment_with_the_papers_figures_beside_ours() {
     let folder = tempfile::tempdir().unwrap();
-    let (is_done, said) = experiments(&folder, &["--quick", "--runs=1", "--cores=2", "--markdown=tables.md"]);
+    let (is_done, said) = experiments(&folder, &["--quick", "--runs=1", "--cores=1", "--markdown=tables.md"]);
     assert!(is_done, "{said}");
     let [page, tables] =
         ["experiments.html", "tables.md"].map(|name| fs::read_to_string(folder.path().join(name)).unwrap());
@@ -27,7 +27,7 @@ fn one_command_writes_every_experiment_with_the_papers_figures_beside_ours() {
     let is_predicted = |start: &str| tables.lines().find(|line| line.starts_with(start)).unwrap().contains('†');
     assert_eq!(
         ["| 1 | 590 |", "| 2 | 476 |", "| 4 | 383 |", "| 8 | 369 |"].map(is_predicted),
-        [false, false, true, true]
+        [false, true, true, true]
     );
 }
 

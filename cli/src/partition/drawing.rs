@@ -104,7 +104,7 @@ fn draw_graph(map: &Area, verdict: &Verdict) -> Drawn {
         map.draw(&PathElement::new([positions[from.index()], positions[to.index()]], ink))?;
     }
     let share = if shows_edges { 0.35 } else { 0.6 };
-    let reach = |spacing: f64| ((spacing * share).ceil() as i32).clamp(GRAIN - 1, 8);
+    let reach = |spacing: f64| ((spacing * share).ceil() as i32).clamp(GRAIN, 8);
     let (x_reach, y_reach) =
         if shows_edges { (reach(across.min(down)), reach(across.min(down))) } else { (reach(across), reach(down)) };
     let marks: BTreeMap<_, _> = graph.vertices().map(|vertex| (grain(positions[vertex.index()]), vertex)).collect();
@@ -117,7 +117,12 @@ fn draw_graph(map: &Area, verdict: &Verdict) -> Drawn {
 
 fn draw_speedup(area: &Area, verdict: &Verdict) -> Drawn {
     let (metrics, cycles) = (&verdict.metrics, verdict.profile.cycles().len().max(2) as f64);
+    let (speedup, optimum) = (metrics.theoretical_speedup, metrics.optimal_speedup);
     let mut chart = ChartBuilder::on(area)
+        .caption(
+            format!("Theoretical speedup, mean {speedup:.2}; in grey the optimum, mean {optimum:.2}"),
+            ("sans-serif", 16),
+        )
         .margin(12)
         .margin_right(24)
         .x_label_area_size(40)
@@ -127,24 +132,9 @@ fn draw_speedup(area: &Area, verdict: &Verdict) -> Drawn {
     mesh.max_light_lines(0).y_labels(6).label_style(("sans-serif", 14));
     mesh.x_label_formatter(&|cycle| format!("{cycle}")).x_desc("cycle of the profile").y_desc("speedup").draw()?;
 
-    let course = |metric| course(metrics, metric);
-    for (label, ink, points) in [
-        (
-            format!("optimum, mean {:.2}", metrics.optimal_speedup),
-            RGBColor(170, 170, 170),
-            course(|it| it.optimal_speedup),
-        ),
-        (format!("theoretical, mean {:.2}", metrics.theoretical_speedup), BLACK, course(|it| it.theoretical_speedup)),
-    ] {
-        let series = chart.draw_series(LineSeries::new(points, ink))?;
-        series.label(label).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], ink));
-    }
-    let mut legend = chart.configure_series_labels();
-    legend
-        .position(SeriesLabelPosition::LowerMiddle)
-        .background_style(WHITE.mix(0.8))
-        .label_font(("sans-serif", 14))
-        .draw()
+    chart.draw_series(LineSeries::new(course(metrics, |sample| sample.optimal_speedup), RGBColor(170, 170, 170)))?;
+    chart.draw_series(LineSeries::new(course(metrics, |sample| sample.theoretical_speedup), BLACK))?;
+    Ok(())
 }
 
 /// A metric over time, as points at the first cycle of each sample.

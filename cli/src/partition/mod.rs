@@ -63,11 +63,7 @@ pub(crate) fn execute(mut args: Args, session: &Session) -> Result<(), Failure> 
     if args.picture.as_ref().is_some_and(|path| path.extension().is_none_or(|it| !it.eq_ignore_ascii_case("svg"))) {
         return Err(Failure::usage("the picture of a partition is SVG, so its name must end in .svg"));
     }
-    divide(&args, session)
-}
-
-fn divide(args: &Args, session: &Session) -> Result<(), Failure> {
-    let Args { parts, placement, .. } = args;
+    let Args { parts, placement, .. } = &args;
     let file = placement.file()?;
     let model = args.model.load(session, placement.tiled_for(*parts), file.as_ref(), |_| {})?;
     let outputs: Vec<PathBuf> = args.output.iter().chain(&args.picture).cloned().collect();

@@ -36,7 +36,7 @@ pub(super) fn run(lab: &Lab) -> Fallible<Section> {
         "Cell-DEVS is faster than updating every cell at every step.",
         gains.iter().all(|gain| gain[0].value > 1.0),
         format!(
-            "At the three delays it is {} times as fast. Heat takes about a thousand steps to settle, and a generator's \
+            "At the three delays it is {} times as fast. It saves only where the heat has settled, and a generator's \
              event starts steps of its own between the others. With the quantum it is {} times as fast.",
             listed(gains.iter().map(|gain| gain[0])),
             listed(gains.iter().map(|gain| gain[1]))
