@@ -18,3 +18,7 @@ pub use self::flow::{Flow, FlowShape, UnknownShape};
 pub use self::gpt::Gpt;
 pub use self::phold::Phold;
 pub use self::qos::{Qos, QosPart, UnknownPart};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/partitioning.md")]
+struct PartitioningGuide;

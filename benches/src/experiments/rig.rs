@@ -98,9 +98,9 @@ impl<'a> Rig<'a> {
                 self.under(NoTime, &Hierarchical::with_partition(self.network, partition).sorting(sorting), lps)
             }
             Way::Sequential => self.under(Sequential, &flat(), lps),
-            Way::Conservative => self.under(Conservative::default(), &flat(), lps),
+            Way::Conservative => self.under(Conservative, &flat(), lps),
             Way::TimeWarp => self.under(TimeWarp::default(), &flat(), lps),
-            Way::Window => self.under(Window::default(), &flat(), lps),
+            Way::Window => self.under(Window, &flat(), lps),
         }?;
         match timing.report.digest {
             digest if digest == self.digest => Ok(timing),

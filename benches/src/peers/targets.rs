@@ -191,7 +191,7 @@ fn checkpoints() -> Vec<Row> {
 }
 
 fn flow() -> Vec<Row> {
-    let flow = Flow { size: 20_000, work_ns: 2000, until: 30 };
+    let flow = Flow { size: 20_000, work_ns: 2000, until: 60 };
     let grid = Workload::Flow(flow);
     let window = two_threads(grid, "window").with(Feature::Partition("activity"));
     let meaning = "speed of 2 threads over `sequential`";
