@@ -12,7 +12,7 @@ use warpdevs_kernel::{
     transport::{Batch, Endpoint, Transport, Worker},
 };
 
-use crate::job::on_ranks;
+use crate::relaunch::on_ranks;
 
 struct Stepped<F>(F);
 

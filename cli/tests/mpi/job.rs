@@ -12,7 +12,8 @@ use std::{
 };
 
 use tempfile::TempDir;
-use warpdevs_kernel::transport::World;
+
+use crate::program;
 
 const TIME_OUT: Duration = Duration::from_secs(90);
 
@@ -82,12 +83,12 @@ impl Folder {
         self.spawn(launcher, groups.iter().map(|group| group.0).sum())
     }
 
-    /// Starts `warpdevs` on that many ranks.
+    /// Starts the program under test on that many ranks.
     pub(crate) fn launch(&self, ranks: u32, arguments: &str) -> Job<'_> {
         self.start(&[(ranks, program(), arguments)])
     }
 
-    /// Runs `warpdevs` without a launcher.
+    /// Runs it without a launcher.
     pub(crate) fn run_alone(&self, arguments: &str) -> Outcome {
         let mut command = Command::new(program());
         command.args(arguments.split_whitespace());
@@ -145,7 +146,7 @@ impl Drop for Job<'_> {
             eprintln!("{}{}", self.folder.read("stdout"), self.folder.read("stderr"));
             let ranks = (0..self.ranks).map(|rank| self.process_of(rank));
             ranks.filter(|process| is_running(process)).for_each(|process| _ = kill("KILL", process));
-            let _ = self.launcher.kill();
+            let _ = self.launcher.kill().and_then(|()| self.launcher.wait());
         }
     }
 }
@@ -164,35 +165,5 @@ pub(crate) fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     while !holds() {
         assert!(started.elapsed() < TIME_OUT, "timed out before {what}");
         thread::sleep(Duration::from_millis(10));
-    }
-}
-
-/// Starts the calling test again on that many ranks, where `body` runs and this returns nothing.
-pub(crate) fn relaunch(ranks: u32, body: impl FnOnce(World)) -> Option<Outcome> {
-    if is_rank() {
-        body(World::join().unwrap());
-        return None;
-    }
-    let (test, arguments) = this_test();
-    Some(Folder::new().start(&[(ranks, &test, &arguments)]).finish())
-}
-
-pub(crate) fn is_rank() -> bool {
-    ["OMPI_COMM_WORLD_RANK", "PMI_RANK"].iter().any(|name| env::var_os(name).is_some())
-}
-
-/// The program and the arguments that run the calling test.
-pub(crate) fn this_test() -> (PathBuf, String) {
-    (env::current_exe().unwrap(), format!("--exact {} --nocapture", thread::current().name().unwrap()))
-}
-
-pub(crate) fn program() -> &'static Path {
-    Path::new(env!("CARGO_BIN_EXE_warpdevs"))
-}
-
-/// Runs `body` on each of that many ranks, and asserts that it passed on all.
-pub(crate) fn on_ranks(ranks: u32, body: impl FnOnce(&World)) {
-    if let Some(Outcome { status, stdout, stderr }) = relaunch(ranks, |world| body(&world)) {
-        assert_eq!((status, stdout.matches("1 passed").count()), (Some(0), ranks as usize), "{stdout}{stderr}");
     }
 }

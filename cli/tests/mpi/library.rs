@@ -9,7 +9,7 @@ use warpdevs_kernel::{
 };
 
 use crate::{
-    job::{on_ranks, relaunch},
+    relaunch::{on_ranks, relaunch},
     ring::{RING, Rings, STATIONS, Token},
 };
 

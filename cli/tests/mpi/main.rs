@@ -5,5 +5,12 @@ mod faults;
 mod job;
 mod library;
 mod mismatches;
+mod relaunch;
 mod results;
 mod ring;
+
+use std::path::Path;
+
+fn program() -> &'static Path {
+    Path::new(env!("CARGO_BIN_EXE_warpdevs"))
+}

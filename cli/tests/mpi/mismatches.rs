@@ -4,7 +4,11 @@ use std::{fs, path::Path};
 
 use warpdevs_kernel::transport::World;
 
-use crate::job::{Folder, Outcome, is_rank, program, this_test};
+use crate::{
+    job::{Folder, Outcome},
+    program,
+    relaunch::{is_rank, this_test},
+};
 
 /// Runs `warpdevs ARGUMENTS` on three ranks. The last stands for another machine, by working in `elsewhere`.
 fn run_apart(folder: &Folder, arguments: &str) -> Outcome {

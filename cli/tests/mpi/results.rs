@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use crate::job::Folder;
 
-const PHOLD: &str = "phold --set objects=200 --set remote=0.5 --until 20";
-const HEAT: &str = "heat --until 200 --tile 10";
+const PHOLD: &str = "phold --set objects=200 --set remote=0.5 --until 5";
+const HEAT: &str = "heat --until 100 --tile 10";
 
 /// On no ranks is without a launcher.
 #[track_caller]

@@ -6,6 +6,7 @@
 
 mod frame;
 mod gateway;
+mod parting;
 mod relay;
 mod request;
 mod wire;

@@ -19,6 +19,7 @@ use mpi::{
 };
 use serde::{Deserialize, Serialize};
 
+use super::parting;
 use crate::{
     Data, Error, codec,
     transport::{backoff::Backoff, host},
@@ -175,6 +176,7 @@ impl Drop for World {
         self.leave::<()>(None);
         // A launcher kills the job when the first rank exits with a failure, so all must have said what they had to.
         complete(self.universe.world().immediate_barrier());
+        parting::line_up(self);
     }
 }
 
