@@ -5,6 +5,9 @@ use std::collections::VecDeque;
 /// A state that keeps one undo record for each speculative bag. No method is called under a protocol that never
 /// undoes.
 ///
+/// A bag that can never be undone may run without a record of its own. Its changes may go into the newest record,
+/// which is then only ever forgotten.
+///
 /// A bag may panic halfway, so note a change before making it.
 pub trait Reversible {
     /// Opens the record of the bag that is about to run.

@@ -10,4 +10,5 @@ mod ordering;
 mod partitions;
 mod proofs;
 mod same_result;
+mod state_saving;
 mod stopping;

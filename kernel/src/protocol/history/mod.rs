@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 pub use self::{cancellation::Cancellation, state_saving::StateSaving};
 use self::{
-    segment::{Clock, Record, Segment},
+    segment::{Clock, Record, Saved, Segment},
     state_saving::Saver,
 };
 use super::{Event, Lp, Packet};
@@ -35,6 +35,8 @@ pub struct History<M: Model> {
     /// What undone bags had sent, until they run again or the LP passes them.
     doubtful: BTreeMap<BagKey, Vec<Event<M::Message>>>,
     gvt: VirtualTime,
+    /// No bag that runs from now on, and is earlier than this, can be undone.
+    safe: VirtualTime,
     bags_run: u64,
     bags_undone: u64,
 }
@@ -52,6 +54,7 @@ impl<M: Model> History<M> {
             cancellation,
             doubtful: BTreeMap::new(),
             gvt: lp.frontier,
+            safe: VirtualTime::ZERO,
             bags_run: 0,
             bags_undone: 0,
         }
@@ -78,7 +81,10 @@ impl<M: Model> History<M> {
             } else if self.clocks[lp.index_of(bag.target())].time >= bag.time() {
                 self.roll_back(lp, lp.index_of(bag.target()), bag.time(), &mut send)?;
                 turns += 1;
-            } else if self.cancellation == Cancellation::Aggressive && !self.saver.is_periodic() {
+            } else if self.cancellation == Cancellation::Aggressive
+                && !self.saver.is_periodic()
+                && bag.time() >= self.safe
+            {
                 turns += self.advance::<true, C>(lp, horizon, budget - turns, &mut send)?;
             } else {
                 turns += self.advance::<false, C>(lp, horizon, 1, &mut send)?;
@@ -88,6 +94,14 @@ impl<M: Model> History<M> {
         lp.pace.count(turns);
         lp.is_speculating = self.latest() > self.gvt;
         Ok(turns)
+    }
+
+    /// Hears that no packet earlier than `time` can arrive any more, and that nothing earlier will be undone.
+    ///
+    /// The bags before it then run without saving. That counts where much happens at one time: a cell space would
+    /// otherwise keep a second copy of every cell until GVT has passed the whole step.
+    pub fn trust_before(&mut self, time: VirtualTime) {
+        self.safe = self.safe.max(time);
     }
 
     /// The earliest time at which this LP may still run or cancel something: its share of GVT.
@@ -167,6 +181,10 @@ impl<M: Model> History<M> {
             let neighbour = (previous.segment == open && previous.time >= self.gvt).then_some(previous.record);
             let saved = match PLAIN {
                 true => self.saver.save(&mut slot.object, segment),
+                false if time < self.safe => {
+                    lp.settled = lp.settled.max(time);
+                    Saved::Nothing
+                }
                 false => self.saver.save_or_skip(&mut slot.object, segment, neighbour),
             };
             let (events_end, sent_start) = (segment.events.len() as u32, segment.sent.len() as u32);

@@ -73,6 +73,9 @@ impl<M: Model> History<M> {
                 Saved::Copy(state) => mem::swap(&mut slot.object, &mut segment.states[state as usize]),
                 Saved::Journal => slot.object.reversible().into_iter().for_each(|journal| journal.undo()),
                 Saved::Skipped(_) => {}
+                Saved::Nothing => {
+                    return Err(lp.breach(format!("it had to undo a bag of {} that it had trusted", clock.time)));
+                }
             }
             (self.clocks[index], record.time) = (record.previous, UNDONE);
             segment.uncommitted -= 1;

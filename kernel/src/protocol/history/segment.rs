@@ -48,6 +48,8 @@ pub(super) enum Saved {
     Journal,
     /// Coast forward from a copy this many bags back, which is in the same segment.
     Skipped(u32),
+    /// There is no way, since no rollback can reach the bag.
+    Nothing,
 }
 
 pub(super) struct Segment<M: Model> {

@@ -65,9 +65,10 @@ impl Saver {
         segment: &mut Segment<M>,
         neighbour: Option<u32>,
     ) -> Saved {
-        let distance = neighbour.map(|neighbour| match segment.records[neighbour as usize].saved {
-            Saved::Skipped(bags) => bags + 1,
-            Saved::Copy(_) | Saved::Journal => 1,
+        let distance = neighbour.and_then(|neighbour| match segment.records[neighbour as usize].saved {
+            Saved::Skipped(bags) => Some(bags + 1),
+            Saved::Copy(_) | Saved::Journal => Some(1),
+            Saved::Nothing => None,
         });
         if let Some(distance) = distance.filter(|&distance| distance < self.interval) {
             return Saved::Skipped(distance);

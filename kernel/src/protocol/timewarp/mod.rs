@@ -78,6 +78,7 @@ impl<M: Model> Process<M, GvtMessage> for TimeWarpProcess<M> {
         };
         *global = estimate.gvt();
         history.collect_fossils(lp, *global);
+        history.trust_before(estimate.safe());
         if lp.memory() == Memory::Exhausted {
             history.undo_from(lp, global.after(Time::ZERO), |to, _, packet| gvt.send(links, to, packet))?;
         }

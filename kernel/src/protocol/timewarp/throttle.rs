@@ -21,7 +21,7 @@ const START: usize = 256;
 /// A longer history leaves the cache.
 const MOST: usize = 4096;
 /// Heavy bags save large states, so they are bounded by their work, which bounds their memory too.
-const MOST_WORK: Duration = Duration::from_millis(4);
+const MOST_WORK: Duration = Duration::from_millis(2);
 /// With a fixed window, only memory bounds the history.
 const MOST_IN_WINDOW: usize = 1 << 20;
 const MOST_WORK_IN_WINDOW: Duration = Duration::from_millis(100);
