@@ -51,9 +51,13 @@ impl Problem {
         }
     }
 
-    /// Like [`suggest`](Self::suggest), but lists the choices if none is near.
+    /// Like [`suggest`](Self::suggest), but lists the choices if they are few and none is near.
     pub(super) fn offer(self, written: &str, choices: &[&str]) -> Self {
-        self.with_help(format!("the choices are {}", choices.join(", "))).suggest(written, choices.iter().copied())
+        let listed = match choices.len() {
+            1..=12 => self.with_help(format!("the choices are {}", choices.join(", "))),
+            _ => self,
+        };
+        listed.suggest(written, choices.iter().copied())
     }
 
     /// Whether it keeps the model from running.
@@ -106,6 +110,7 @@ pub struct Problems {
     /// Places, by file name and offset, where a further problem only follows from the first.
     explained: FxHashSet<(String, usize)>,
     errors: usize,
+    repeated_errors: usize,
     warnings: usize,
 }
 
@@ -123,6 +128,7 @@ impl Problems {
         let key = (problem.message.clone(), offset);
         if let Some(&earlier) = self.seen.get(&key) {
             self.list[earlier].times += 1;
+            self.repeated_errors += usize::from(problem.is_error());
             return;
         }
         let (count, kind) =
@@ -154,9 +160,9 @@ impl Problems {
         self.errors > 0
     }
 
-    /// No further error would be shown, so looking for more is wasted.
+    /// No further error would be shown, or the same ones only repeat, so looking for more is wasted.
     pub(super) fn is_full(&self) -> bool {
-        self.errors > limits::PROBLEMS
+        self.errors > limits::PROBLEMS || self.repeated_errors > 10 * limits::PROBLEMS
     }
 }
 

@@ -44,6 +44,7 @@ impl FromStr for Clock {
     type Err = ClockError;
 
     fn from_str(text: &str) -> Result<Self, ClockError> {
+        let text = text.strip_suffix(':').unwrap_or(text);
         if !matches!(text.bytes().filter(|&byte| byte == b':').count(), 3 | 4) {
             return Err(ClockError::Fields);
         }

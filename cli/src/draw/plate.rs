@@ -29,7 +29,7 @@ impl<'a> Plate<'a> {
         let longer = |across: usize| (across * reel.columns).max(count.div_ceil(across) * reel.rows);
         let across = (1..=count).rev().min_by_key(|&across| longer(across)).unwrap_or(1);
         let cell = (side / longer(across)).clamp(1, 48);
-        let label = if reel.layers[0].is_empty() { 0 } else { LINE };
+        let label = if reel.layers[0].is_empty() { 0 } else { LINE + 2 };
         let names = reel.layers.iter().map(|layer| text_width(&layer_name(layer))).max().unwrap_or(0);
         let pitch = ((reel.columns * cell).max(names) + MARGIN, label + reel.rows * cell + MARGIN);
         let top = MARGIN + LINE + MARGIN / 2;
@@ -89,7 +89,7 @@ fn legend(reel: &Reel, scale: &Scale, width: usize) -> Canvas {
     let mut canvas = Canvas::new(width, top + keys.len().div_ceil(across) * (LINE + 2));
     if let Scale::Ramp { low, high } = *scale {
         (0..width).for_each(|x| canvas.fill((x, 0), (1, KEY), Scale::ramp(x as f64 / width as f64)));
-        for (halves, text) in ticks(low, high).iter().enumerate() {
+        for (halves, text) in ticks(low, high, reel.values()).iter().enumerate() {
             canvas.write((width.saturating_sub(text_width(text)) * halves / 2, KEY + 2), text);
         }
     }

@@ -35,16 +35,23 @@ impl Scale {
     }
 
     /// The scale that suits `values`.
-    pub(super) fn fit(values: impl Iterator<Item = f64>) -> Scale {
+    pub(super) fn fit(values: impl Iterator<Item = f64> + Clone) -> Scale {
+        let values = values.filter(|value| !value.is_nan());
         let (mut states, mut low, mut high) = (Vec::new(), f64::MAX, f64::MIN);
-        for value in values.filter(|value| !value.is_nan()) {
+        for value in values.clone() {
             (low, high) = (low.min(value), high.max(value));
             if states.len() <= MOST_STATES && !states.contains(&value) {
                 states.push(value);
             }
         }
         states.sort_by(f64::total_cmp);
-        if states.len() <= MOST_STATES { Scale::States(states) } else { Scale::Ramp { low, high } }
+        if states.len() <= MOST_STATES {
+            return Scale::States(states);
+        }
+        // A few extreme values, such as those of a heat source, would leave all else in one colour.
+        let (inner_low, inner_high) = bulk(values);
+        let has_outliers = inner_low < inner_high && inner_high - inner_low < (high - low) / 4.0;
+        if has_outliers { Scale::Ramp { low: inner_low, high: inner_high } } else { Scale::Ramp { low, high } }
     }
 
     #[inline]
@@ -104,6 +111,16 @@ impl Scale {
     }
 }
 
+/// The range of all but the lowest and the highest 500th of `values`, of which there is at least one.
+fn bulk(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+    const SAMPLE: usize = 200_000;
+    // An odd step, so that it seldom falls in with the width of a space.
+    let mut sample: Vec<f64> = values.clone().step_by((values.count() / SAMPLE) | 1).collect();
+    sample.sort_unstable_by(f64::total_cmp);
+    let cut = sample.len() / 500;
+    (sample[cut], sample[sample.len() - 1 - cut])
+}
+
 /// `value` to so many significant digits.
 pub(super) fn label(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
@@ -114,8 +131,37 @@ pub(super) fn label(value: f64, digits: usize) -> String {
     }
 }
 
-/// The labels of the ends and the middle of a ramp, with digits enough to tell them apart.
-pub(super) fn ticks(low: f64, high: f64) -> [String; 3] {
+/// The labels of the ends and the middle of a ramp, with digits enough to tell them apart. An end says so if
+/// `values` go beyond it.
+pub(super) fn ticks(low: f64, high: f64, values: impl Iterator<Item = f64>) -> [String; 3] {
+    let (below, above) =
+        values.fold((false, false), |(below, above), value| (below | (value < low), above | (value > high)));
     let ticks = |digits| [low, low.midpoint(high), high].map(|value| label(value, digits));
-    (3..17).map(ticks).find(|[low, middle, high]| low != middle && middle != high).unwrap_or_else(|| ticks(3))
+    let distinct = (3..17).map(ticks).find(|[low, middle, high]| low != middle && middle != high);
+    let [low, middle, high] = distinct.unwrap_or_else(|| ticks(3));
+    [low + if below { " or less" } else { "" }, middle, high + if above { " or more" } else { "" }]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn legend(values: impl Iterator<Item = f64> + Clone) -> [String; 3] {
+        let Scale::Ramp { low, high } = Scale::fit(values.clone()) else { panic!("these are no states") };
+        ticks(low, high, values)
+    }
+
+    #[test]
+    fn a_ramp_spans_all_values_unless_a_few_lie_far_out() {
+        let amounts = (0..5050).map(|step| f64::from(step % 101));
+        assert_eq!(legend(amounts.clone()), ["0", "50", "100"]);
+        assert_eq!(legend(amounts.chain([9000.0])), ["0", "50", "100 or more"]);
+    }
+
+    #[test]
+    fn a_few_values_are_states_with_a_key_each() {
+        let values = [2.0, f64::NAN, -1.0, 2.0];
+        let keys = Scale::fit(values.into_iter()).keys(values.into_iter());
+        assert_eq!(keys.into_iter().map(|(_, text)| text).collect::<Vec<_>>(), ["-1", "2", "?"]);
+    }
 }

@@ -43,6 +43,12 @@ impl Candidate {
                 return Err(Failure::new(reader.error(&cause)));
             }
         }
+        if spaces.is_empty() {
+            return Err(Failure::new(format!(
+                "{} holds no output of a cell; was it written with `Y` lines?",
+                log.display()
+            )));
+        }
         Ok(spaces)
     }
 }

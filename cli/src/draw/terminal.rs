@@ -100,7 +100,7 @@ fn legend(reel: &Reel, scale: &Scale, colours: &[Rgb], width: usize) -> String {
     };
     let mut items = Vec::new();
     if let Scale::Ramp { low, high } = *scale {
-        let [low, _, high] = ticks(low, high);
+        let [low, _, high] = ticks(low, high, reel.values());
         let ramp: String = (0..RAMP).map(|at| swatch(Scale::ramp(at as f64 / (RAMP - 1) as f64))).collect();
         items.push(format!("{low} {ramp} {high}  "));
     }

@@ -21,6 +21,9 @@ pub(crate) fn assignments<'t>(
         };
         let (before, cell) = left.cut_at(left.find('(').unwrap_or_default());
         match Point::take(cell) {
+            Ok((_, rest)) if !rest.is_empty() && !is_remark(line) => {
+                problems.push(rest.error(format!("expected `=` after one cell, found `{rest}`")));
+            }
             Ok((cell, _)) => {
                 if before.contains('%') {
                     let warning = before.warning("`%` starts no comment in this kind of file, so the line counts");

@@ -35,10 +35,16 @@ impl<'t> Point<'t> {
         let close = inside.find(['(', ')']).filter(|&end| inside[end..].starts_with(')'));
         let list = inside.cut_at(close.ok_or_else(|| word.error(format!("`{word}` lacks its `)`")))?).0;
         let (span, rest) = text.cut_at(name.len() + list.len() + 2);
-        let whole = |part: Span<'_>| match part.parse::<i32>() {
-            Ok(number) => Ok(i64::from(number)),
-            Err(_) => Err(span.error(format!("`{part}` in `{span}` is not a whole number of at most nine digits"))),
+        // CD++ reads a word only up to its bracket, so real lists have stray punctuation.
+        let rest = rest.cut_at(rest.len() - rest.trim_start_matches([',', ';', ')']).len()).1;
+        if name.starts_with('.') || rest.starts_with(|next: char| !next.is_whitespace() && next != '.') {
+            return Err(malformed());
+        }
+        let whole = |part: Span<'_>| match part.parse::<f64>() {
+            Ok(number) if f64::from(number as i32) == number => Ok(number as i64),
+            _ => Err(span.error(format!("`{part}` in `{span}` is not a whole number of at most nine digits"))),
         };
+        let list = list.cut_at(list.strip_suffix(',').unwrap_or(&list).len()).0;
         let coordinates: Coordinates =
             list.parts(',').take(limits::DIMENSIONS + 1).map(whole).collect::<Result<_, _>>()?;
         if coordinates.len() > limits::DIMENSIONS {

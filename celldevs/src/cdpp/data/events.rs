@@ -17,6 +17,9 @@ pub(crate) struct Event<'t> {
 pub(crate) fn events<'t>(file: Span<'t>, problems: &mut Problems) -> Vec<Event<'t>> {
     let is_time = |word: &Span<'_>| word.starts_with(|first: char| first.is_ascii_digit()) && word.contains(':');
     let mut words = file.words().peekable();
+    if words.peek().is_none() {
+        problems.push(file.warning("the file has no events"));
+    }
     let mut events = Vec::new();
     while let Some(first) = words.next().filter(|_| !problems.is_full()) {
         let mut field = || words.next_if(|word| !is_time(word));

@@ -30,8 +30,9 @@ pub(crate) fn number(word: Span<'_>, problems: &mut Problems) -> Option<f64> {
     }
     let (head, rest) = word.cut_at(word.find(|letter| !"+-.0123456789eE".contains(letter)).unwrap_or(word.len()));
     let comment = rest.starts_with('%');
+    let goes_on = !rest.starts_with('(') && rest.chars().take(2).any(|letter| letter.is_ascii_digit());
     let problem = match parse(&head) {
-        Some(number) if comment || !rest.contains(|letter: char| letter.is_ascii_digit()) => {
+        Some(number) if comment || !goes_on => {
             if !comment {
                 problems.push(rest.warning(format!("`{rest}` after a number is ignored")));
             }

@@ -39,7 +39,16 @@ impl<'t> Draft<'t> {
     }
 
     pub(super) fn read_port_rules(&mut self, reading: &mut Reading<'_, 't>) {
-        for [end, rules] in pairs(self.section, "portInTransition", reading.problems) {
+        for [mut end, rules] in pairs(self.section, "portInTransition", reading.problems) {
+            // CD++ ignores the name here, and models that were copied from others still have the old one.
+            if let Owner::Cell(point) = &mut end.owner
+                && !point.name.is(&self.section.name)
+            {
+                reading
+                    .problems
+                    .push(point.name.warning(format!("`{}` is read as `{}`", point.name, self.section.name)));
+                point.name = self.section.name;
+            }
             let no_cell =
                 || end.span.error(format!("expected `port@{}(a,b)`, found `{}`", self.section.name, end.span));
             let cell = reading.problems.check(self.cell(&end).and_then(|cell| cell.ok_or_else(no_cell)));

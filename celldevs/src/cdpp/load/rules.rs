@@ -75,6 +75,9 @@ impl<'t> Draft<'t> {
     /// Gives the space the rule section that `name` refers to, unless it has it already.
     pub(super) fn rules(&mut self, name: Span<'t>, reading: &mut Reading<'_, 't>) -> Option<SectionId> {
         let id = self.ids.get(&name.name()).copied().or_else(|| {
+            if reading.problems.is_full() {
+                return None;
+            }
             let section = reading.problems.check(reading.sections.find(name, "set of rules"))?;
             let parse = || parse(section, reading.problems).map(Rc::new);
             let parsed = reading.rules.entry(name.name()).or_insert_with(parse).clone()?;

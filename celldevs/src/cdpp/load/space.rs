@@ -40,6 +40,9 @@ const KEYS: [&str; 23] = [
     "portInTransition",
 ];
 
+/// Every cell has it, but CD++ lets a model list it among the others.
+const PLAIN_PORT: &str = "out";
+
 /// A space that is read but not built: how it runs depends on what the rest of the model can send it.
 pub(super) struct Draft<'t> {
     pub(super) section: &'t Section<'t>,
@@ -141,10 +144,12 @@ fn border(section: &Section<'_>, problems: &mut Problems) -> Border {
 /// As in CD++, the whole number that the word starts with.
 fn default_delay(section: &Section<'_>, problems: &mut Problems) -> Option<Time> {
     let word = section.required("defaultDelayTime", problems)?;
-    let (digits, rest) = word.cut_at(word.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(word.len()));
-    let nanos = digits.parse::<u64>().ok().and_then(|millis| millis.checked_mul(1_000_000));
+    let unsigned = word.strip_prefix('+').unwrap_or(&word);
+    let rest = unsigned.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    let millis = format!("0{}", &unsigned[..unsigned.len() - rest.len()]).parse::<u64>().ok();
+    let nanos = millis.filter(|_| !rest.starts_with([',', '-'])).and_then(|millis| millis.checked_mul(1_000_000));
     let malformed = || word.error(format!("`defaultDelayTime` is a whole number of milliseconds, not `{word}`"));
-    let nanos = problems.check(nanos.filter(|_| !rest.starts_with(',')).ok_or_else(malformed))?;
+    let nanos = problems.check(nanos.ok_or_else(malformed))?;
     if !rest.trim_start_matches('.').trim_start_matches('0').is_empty() {
         let millis = nanos / 1_000_000;
         problems.push(
@@ -164,7 +169,7 @@ impl<'t> Draft<'t> {
             let read = self.read_offsets(entry.text);
             self.complete &= problems.check(read).is_some();
         }
-        for name in self.section.values("neighborPorts") {
+        for name in self.section.values("neighborPorts").filter(|name| !name.is(PLAIN_PORT)) {
             problems.check(self.builder.port(&name.name()).map_err(|cause| name.error(cause.to_string())));
         }
     }
@@ -191,29 +196,48 @@ impl<'t> Draft<'t> {
             }
             None => {}
         }
-        for entry in self.section.entries("zone") {
-            let read = self.read_zones(entry.text, reading);
+        // A zone may go on in the next mention of the key.
+        let mut entries = self.section.entries("zone").map(|entry| entry.text);
+        while let Some(text) = entries.next() {
+            let read = self.read_zones(text, &mut entries, reading);
             self.complete &= reading.problems.check(read).is_some();
         }
     }
 
-    fn read_zones(&mut self, mut text: Span<'t>, reading: &mut Reading<'_, 't>) -> Result<(), Problem> {
+    fn read_zones(
+        &mut self,
+        mut text: Span<'t>,
+        more: &mut impl Iterator<Item = Span<'t>>,
+        reading: &mut Reading<'_, 't>,
+    ) -> Result<(), Problem> {
         while !text.is_empty() {
-            let malformed = || text.error("expected `section { (a,b)..(c,d) ... }`");
-            let (name, after) = text.cut('{').ok_or_else(malformed)?;
-            let (ranges, rest) = after.cut('}').ok_or_else(malformed)?;
+            let start = text;
+            let malformed = || start.error("expected `section { (a,b)..(c,d) ... }`");
+            let name;
+            (name, text) = text.cut('{').ok_or_else(malformed)?;
             let rules = self.rules(name.trimmed(), reading);
-            let mut ranges = ranges.trimmed();
-            while !ranges.is_empty() {
-                let range;
-                (range, ranges) = Region::take(ranges)?;
-                if let Some(rules) = rules {
-                    self.builder
-                        .zone(rules, &range.low, &range.high)
-                        .map_err(|cause| range.span.error(cause.to_string()))?;
+            text = loop {
+                if let Some((ranges, rest)) = text.cut('}') {
+                    self.read_ranges(ranges, rules)?;
+                    break rest.trimmed();
                 }
+                self.read_ranges(text, rules)?;
+                text = more.next().filter(|next| !next.contains('{')).ok_or_else(malformed)?;
+            };
+        }
+        Ok(())
+    }
+
+    fn read_ranges(&mut self, text: Span<'t>, rules: Option<SectionId>) -> Result<(), Problem> {
+        let mut text = text.trimmed();
+        while !text.is_empty() {
+            let range;
+            (range, text) = Region::take(text)?;
+            if let Some(rules) = rules {
+                self.builder
+                    .zone(rules, &range.low, &range.high)
+                    .map_err(|cause| range.span.error(cause.to_string()))?;
             }
-            text = rest.trimmed();
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! The `Y` lines of cells. They are nearly all of a log, so all that they share is put together beforehand.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::io;
 
 use smallvec::SmallVec;
@@ -35,7 +37,7 @@ impl<'a> CellLines<'a> {
     ) -> io::Result<()> {
         let start = format!("0 / L / Y / {time} / {}(", self.space.name());
         let mut row = Row { index: None, start: start.len(), text: start.into_bytes() };
-        let line = |(cell, port, value): (u32, usize, Value)| {
+        let mut line = |(cell, port, value): (u32, usize, Value)| {
             stream.append(|out| {
                 let mut digits = itoa::Buffer::new();
                 let column = row.move_to(cell, self.space.dims());
@@ -49,13 +51,18 @@ impl<'a> CellLines<'a> {
                 out.extend_from_slice(self.receiver.as_bytes());
             })
         };
-        if let [tile] = tiles {
-            return tile.iter().try_for_each(line);
+        // Each tile's outputs are sorted, and a cell is in one tile. So take runs from whichever tile is foremost.
+        let mut tiles: Vec<_> = tiles.iter().map(|tile| tile.iter().peekable()).collect();
+        let heads = tiles.iter_mut().enumerate().filter_map(|(index, tile)| Some(Reverse((tile.peek()?.0, index))));
+        let mut heads: BinaryHeap<_> = heads.collect();
+        while let Some(Reverse((_, index))) = heads.pop() {
+            let end = heads.peek().map_or(u32::MAX, |&Reverse((cell, _))| cell);
+            while let Some(output) = tiles[index].next_if(|&(cell, ..)| cell <= end) {
+                line(output)?;
+            }
+            heads.extend(tiles[index].peek().map(|&(cell, ..)| Reverse((cell, index))));
         }
-        let mut outputs: Vec<_> = tiles.iter().flat_map(|tile| tile.iter()).collect();
-        // Stable, to keep a cell's own order; and it merges sorted runs, which is what tiles give.
-        outputs.sort_by_key(|&(cell, ..)| cell);
-        outputs.into_iter().try_for_each(line)
+        Ok(())
     }
 }
 

@@ -114,7 +114,10 @@ fn files_of_spaces(index: &Path) -> Result<Vec<PathBuf>, Problem> {
         entries.iter().filter_map(|entry| Some(entry.key.cut('(')?.0.name())).collect();
     let mut files = Vec::new();
     for entry in entries.iter().rev().filter(|entry| spaces.is_empty() || spaces.contains(&entry.key.name())) {
-        let path = inputs.locate(entry.text.first_word().0)?;
+        // The index names its files from wherever CD++ ran, but they always lie beside it.
+        let name = entry.text.first_word().0;
+        let beside = index.with_file_name(name.rsplit(['/', '\\']).next().unwrap_or_default());
+        let path = if beside.is_file() { beside } else { inputs.locate(name)? };
         if !files.contains(&path) && path != index {
             files.push(path);
         }

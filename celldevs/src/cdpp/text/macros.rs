@@ -36,7 +36,7 @@ impl Macros {
         unknown: impl FnOnce() -> Problem,
     ) -> Option<Place> {
         let lower = name.to_ascii_lowercase();
-        while !self.bodies.contains_key(&lower) {
+        while !self.bodies.contains_key(&lower) && !problems.is_full() {
             let Some(Place { file, range }) = self.unopened.pop_front() else { break };
             let text = Text::Verbatim(file);
             let name = text.all().cut_at(range.end).0.cut_at(range.start).1.trimmed();

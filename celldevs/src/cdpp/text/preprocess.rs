@@ -74,8 +74,7 @@ impl Preprocessor<'_> {
         let name = &place.file.text[name];
         let error = |out: &Expansion, message| out.error(place.clone(), parent, message);
         let unknown = || error(&self.out, format!("no file included above defines the macro `{name}`"));
-        let body = self.macros.body(name, self.inputs, self.problems, unknown);
-        let Some(body) = body else {
+        let Some(body) = self.macros.body(name, self.inputs, self.problems, unknown) else {
             // The call stays as text, so that what trips over it does so at a place that is already explained.
             self.problems.explain(&place);
             self.copy(place, parent);

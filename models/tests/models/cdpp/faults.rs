@@ -1,4 +1,5 @@
-//! What CD++ gets wrong. There is a test for each row of the table in `docs/cdpp-users.md`, in its order.
+//! What CD++ gets wrong. There is a test for each row of the table in `docs/cdpp-users.md`, in its order,
+//! but for the row on `drawlog`, which the command's tests have.
 
 use super::case::{Case, assert_has, grid};
 

@@ -90,3 +90,29 @@ fn what_cdpp_skips_in_silence_gets_a_warning() {
     assert_has(&outcome.warnings, &["a.val:1:11", "a.val:2:1", "a.val:3:1", "a.val:4:1", "(2 times)"]);
     assert_eq!(outcome.warnings.lines().count(), 4);
 }
+
+#[test]
+fn the_slips_that_cdpp_lets_pass_load() {
+    let keys = "
+        defaultDelayTime : none
+        neighbors : (0,0), (0,1.0); (0,-1,))
+        neighborPorts : out
+        zone : hot { (0,0),
+        zone : (0,1)..(0,1)) }
+        portInTransition : x@copied(0,0) hot";
+    let outcome = Case::new(grid(
+        "(1,3)",
+        keys,
+        "rule : { falseCount } 10 { time = 0 }\nrule : 2 1 { t }\n[hot] rule : 7 1 { t }",
+    ))
+    .run();
+    assert_eq!(outcome.last(), "7 7 2");
+    assert_has(&outcome.warnings, &["`none` is read as 0", "`copied` is read as `grid`"]);
+}
+
+#[test]
+fn a_range_is_never_taken_for_a_cell() {
+    assert_has(&Case::new(grid("(1,2)", "neighbors : (0,0)..(0,1)", KEEP)).refusal(), &["probe.ma:6:18"]);
+    let values = Case::new(grid("(1,2)", "initialCellsValue : a.val", KEEP)).file("a.val", "(0,0)..(0,1) = 1");
+    assert_has(&values.refusal(), &["a.val:1:6", "one cell"]);
+}
