@@ -75,10 +75,11 @@ impl Workload {
             Self::Phold(phold) if phold.until > 0 => {
                 Some((Unit::Events, 0.99 * phold.mean_events()..=1.01 * phold.mean_events()))
             }
-            // A simulator also evaluates each cell at the start and at the inclusive end.
+            // A simulator also evaluates each cell at the start and at the inclusive end. Where the first values vary
+            // fast they level out to within the tolerance in about twenty steps, and those cells then sleep.
             Self::Cells(Cells::Heat { side, steps }) => {
                 let (cells, steps) = (f64::from(side).powi(2), f64::from(steps));
-                Some((Unit::CellUpdates, 0.99 * cells * steps..=cells * (steps + 2.0)))
+                Some((Unit::CellUpdates, 0.99 * cells * steps.min(20.0)..=cells * (steps + 2.0)))
             }
             // A cell is evaluated at the start, and while the front is next to it or on it.
             Self::Cells(Cells::Front { side }) => {
