@@ -92,7 +92,10 @@ pub(crate) struct Compiled {
 
 impl Compiled {
     pub(crate) fn new(plain: Interpreted<f64>) -> Self {
-        let programs = plain.sections.iter().map(|(section, _)| Program::new(section, &plain.definition.lattice));
+        let programs = plain.sections.iter().map(|(section, _)| {
+            // The batch evaluator stops at the first true rule.
+            if plain.unambiguous { Program::default() } else { Program::new(section, &plain.definition.lattice) }
+        });
         Self { programs: programs.collect(), plain }
     }
 }

@@ -57,10 +57,8 @@ impl SpaceBuilder {
         let variables = definition.scope.variables.len();
         Ok(if tuples {
             shell.finish(Interpreted::<Value>::new(definition, sections, unambiguous), variables, least_delay)
-        } else if unambiguous {
-            shell.finish(Interpreted::<f64>::new(definition, sections, true), variables, least_delay)
         } else {
-            shell.finish(Compiled::new(Interpreted::new(definition, sections, false)), variables, least_delay)
+            shell.finish(Compiled::new(Interpreted::new(definition, sections, unambiguous)), variables, least_delay)
         })
     }
 

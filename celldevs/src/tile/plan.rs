@@ -71,7 +71,7 @@ impl Exports {
     }
 
     /// Adds to each of `halos` the part of `run`, which starts a word, that lies in it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn copy<V: Clone>(&self, run: &Run<V>, halos: &mut [Halo<V>]) {
         let Some(&[first, end]) = self.starts.get(run.start / LANES..).and_then(<[u32]>::first_chunk) else { return };
         for export in &self.entries[first as usize..end as usize] {

@@ -46,8 +46,22 @@ impl CellSet {
 pub(super) struct Influence {
     /// Added to the number of a word, so that no shift leads below 0.
     bias: usize,
-    /// Whole words, bias included, each with a bit for every further shift by that many lanes.
-    shifts: Vec<(usize, u64)>,
+    shifts: Vec<Shift>,
+}
+
+/// The neighbours that move a word of cells to the same two words.
+struct Shift {
+    /// Bias included.
+    words: usize,
+    /// A bit for each further shift by that many lanes.
+    lanes: u64,
+    /// What those make of a full word, which is the usual one in a busy tile.
+    of_full: u128,
+}
+
+#[inline]
+fn smear(cells: u64, lanes: u64) -> u128 {
+    bits(lanes).fold(0, |all, shift| all | u128::from(cells) << shift)
 }
 
 impl Influence {
@@ -57,7 +71,10 @@ impl Influence {
         let mut lanes: Vec<usize> = distances().map(|distance| (bias * LANES).wrapping_add_signed(-distance)).collect();
         lanes.sort_unstable();
         let words = lanes.chunk_by(|a, b| a / LANES == b / LANES);
-        let shifts = words.map(|same| (same[0] / LANES, same.iter().fold(0, |all, shift| all | 1 << (shift % LANES))));
+        let shifts = words.map(|same| {
+            let lanes = same.iter().fold(0, |all, shift| all | 1 << (shift % LANES));
+            Shift { words: same[0] / LANES, lanes, of_full: smear(u64::MAX, lanes) }
+        });
         Self { bias, shifts: shifts.collect() }
     }
 }
@@ -71,7 +88,7 @@ pub(crate) struct Woken {
 
 impl Woken {
     #[inline]
-    pub(crate) fn batches(&self) -> impl Iterator<Item = Batch<'_>> {
+    pub(crate) fn batches(&self) -> impl Iterator<Item = Batch<'_>> + Clone {
         let dense = self.dense.iter().map(|&(word, lanes)| Batch::Word { word, lanes });
         dense.chain(self.scattered.chunks(LANES).map(Batch::Gathered))
     }
@@ -110,9 +127,9 @@ impl Waking {
     /// Wakes those of the cells `own` that have a noted neighbour, but for the indices `excepted`.
     pub(super) fn spread(&mut self, influence: &Influence, own: &[u64], excepted: impl Iterator<Item = usize>) {
         self.changed.drain(|word, cells| {
-            for &(words, lanes) in &influence.shifts {
-                self.influenced
-                    .insert(word + words, bits(lanes).fold(0, |all, shift| all | u128::from(cells) << shift));
+            for shift in &influence.shifts {
+                let influenced = if cells == u64::MAX { shift.of_full } else { smear(cells, shift.lanes) };
+                self.influenced.insert(word + shift.words, influenced);
             }
         });
         excepted.for_each(|index| self.influenced.words[influence.bias + index / LANES] &= !(1 << (index % LANES)));
@@ -134,8 +151,9 @@ impl Waking {
         let mut count = 0;
         for &(word, cells) in &self.words {
             let cells = cells & zone[word];
-            count += u64::from(cells.count_ones());
-            if cells.count_ones() >= DENSE {
+            let awake = if cells == u64::MAX { u64::BITS } else { cells.count_ones() };
+            count += u64::from(awake);
+            if awake >= DENSE {
                 dense.push((word, cells));
             } else {
                 scattered.extend(bits(cells).map(|lane| (word * LANES + lane) as u32));

@@ -143,7 +143,9 @@ impl<T: Clone> Writes<T> {
     #[inline(always)]
     fn append(&mut self, run: &Run<T>, mask: u64, skipped: usize, start: usize) {
         let before = self.values.len();
-        if mask.is_power_of_two() {
+        if let (u64::MAX, Some(values)) = (mask, run.values.first_chunk::<LANES>()) {
+            self.values.extend_from_slice(values);
+        } else if mask.is_power_of_two() {
             self.values.push(run.get(mask.trailing_zeros() as usize).clone());
         } else if mask.count_ones() < DENSE {
             self.values.extend(bits(mask).map(|lane| run.get(lane).clone()));

@@ -77,11 +77,7 @@ impl Compiler<'_> {
         let meaning = |symbol| self.section.meaning(symbol).ok();
         let node = match expression {
             Expression::Number(number) => Number::Constant(number.to_bits()),
-            Expression::Neighbor { offset, port } => {
-                let (neighbor, port) = (meaning(*offset)?, meaning(*port)?);
-                let fed = self.lattice.steps[neighbor].is_some();
-                if fed { Number::Neighbor { neighbor, port } } else { Number::Constant(UNDEFINED.to_bits()) }
-            }
+            Expression::Neighbor { offset, port } => self.neighbor(meaning(*offset)?, meaning(*port)?),
             Expression::Variable(variable) => {
                 let variable = meaning(*variable)?;
                 if let Some(&value) = self.assigned.get(&variable) {
@@ -95,7 +91,14 @@ impl Compiler<'_> {
                 let exists = |&dimension: &f64| dimension > -1.0 && dimension < self.lattice.dimensions() as f64;
                 Number::Position(self.builder.graph.constant(dimension).filter(exists)? as usize)
             }
-            Expression::Count { value, port } => Number::Count { port: meaning(*port)?, value: self.number(value)? },
+            Expression::Count { value, port } => {
+                let (port, neighbors) = (meaning(*port)?, 0..self.lattice.steps.len());
+                let value = self.number(value)?;
+                Number::Count(
+                    value,
+                    neighbors.map(|neighbor| self.builder.number(self.neighbor(neighbor, port))).collect(),
+                )
+            }
             Expression::Unary(unary, operand) => Number::Unary(*unary, self.number(operand)?),
             Expression::Chain(first, rest) => self.chain(first, rest)?,
             Expression::Call(function, arguments) => Number::Call(function, self.arguments(arguments)?),
@@ -113,7 +116,12 @@ impl Compiler<'_> {
             return None;
         }
         let id = self.builder.number(node);
-        (self.builder.number_depths[id.0] <= DEEPEST).then_some(id)
+        (self.builder.graph.number_lineages[id.0].depth <= DEEPEST).then_some(id)
+    }
+
+    fn neighbor(&self, neighbor: usize, port: usize) -> Number {
+        let fed = self.lattice.steps[neighbor].is_some();
+        if fed { Number::Neighbor { neighbor, port } } else { Number::Constant(UNDEFINED.to_bits()) }
     }
 
     fn chain(&mut self, first: &Expression, rest: &[(Binary, Expression)]) -> Option<Number> {
@@ -194,7 +202,8 @@ impl Compiler<'_> {
                 self.two_valued(Mask::Test(*predicate, operand))
             }
         };
-        [verdict.holds, verdict.fails].iter().all(|mask| self.builder.mask_depths[mask.0] <= DEEPEST).then_some(verdict)
+        let depth = |mask: MaskId| self.builder.graph.mask_lineages[mask.0].depth;
+        (depth(verdict.holds).max(depth(verdict.fails)) <= DEEPEST).then_some(verdict)
     }
 
     /// `and` and `or` take any number of operands, the others two.

@@ -1,87 +1,66 @@
 //! Computes the nodes of a graph for one batch, on demand.
 
-use super::graph::{Graph, Mask, MaskId, Number, NumberId};
+use super::graph::{Graph, Lineage, Mask, MaskId, Number, NumberId};
 use super::kernels;
-use crate::grid::{Batch, LANES, Lanes, bits, window};
-use crate::value::{Tolerance, UNDEFINED};
+use super::operands::{Operands, Register, Windows, gather};
+use crate::grid::{Batch, LANES, Lanes, Layout, bits};
+use crate::value::Tolerance;
 use crate::view::View;
 
 const ALL: u64 = u64::MAX;
 
-/// Aligned to the cache's lines, which the widest vectors fill.
-#[derive(Clone)]
-#[repr(align(64))]
-struct Register(Lanes);
-
-/// What is known of a node, if `batch` is the current one.
+/// What is known of a node.
 #[derive(Clone, Copy, Default)]
 struct Memo {
-    batch: u64,
+    /// The last batch for which it is true.
+    until: u64,
     /// The lanes that have been computed.
     known: u64,
     /// Of a mask, its value.
     bits: u64,
 }
 
+/// Batches are numbered on and on, so nothing is cleared between them.
 #[derive(Default)]
 pub(super) struct Registers {
     values: Vec<Register>,
     numbers: Vec<Memo>,
     masks: Vec<Memo>,
     batch: u64,
+    last_of_round: u64,
 }
 
-/// What the leaves of the graph read.
-#[derive(Clone, Copy)]
-struct Sources<'a> {
-    graph: &'a Graph,
-    view: &'a View<'a, f64, f64>,
-    batch: Batch<'a>,
-}
-
-impl<'a> Sources<'a> {
-    /// The array that a leaf reads, and where in it the value for index 0 would be.
-    #[inline(always)]
-    fn plane(&self, node: &Number) -> Option<(&'a [f64], usize)> {
-        let layout = self.view.layout;
-        match *node {
-            Number::Neighbor { neighbor, port } => {
-                Some((self.view.published, (port * layout.len).wrapping_add_signed(layout.distances[neighbor]?)))
-            }
-            Number::Variable(variable) => Some((self.view.states, variable * layout.len)),
-            _ => None,
+impl Registers {
+    /// Starts a round of so many batches.
+    pub(super) fn prepare(&mut self, graph: &Graph, batches: usize) {
+        if self.numbers.len() < graph.numbers.len() {
+            self.values.resize(graph.numbers.len(), Register([0.0; LANES]));
+            self.numbers.resize(graph.numbers.len(), Memo::default());
         }
-    }
-
-    /// On the dense path the values of a leaf need no register.
-    #[inline(always)]
-    fn in_place(&self, node: &Number) -> Option<&'a Lanes> {
-        let Batch::Word { word, .. } = self.batch else { return None };
-        self.plane(node).map(|(array, origin)| window(array, origin.wrapping_add(word * LANES)))
-    }
-
-    fn gather(&self, node: &Number, out: &mut Lanes) {
-        match (self.plane(node), self.batch) {
-            (Some((array, origin)), Batch::Gathered(indices)) => {
-                out.iter_mut().zip(indices).for_each(|(out, &index)| *out = array[origin.wrapping_add(index as usize)]);
-            }
-            _ => kernels::splat(UNDEFINED, out),
+        if self.masks.len() < graph.masks.len() {
+            self.masks.resize(graph.masks.len(), Memo::default());
         }
+        self.batch = self.last_of_round;
+        self.last_of_round += batches as u64;
     }
 
-    /// The values of a node that has been computed.
     #[inline(always)]
-    fn read<'r>(&self, id: NumberId, registers: &'r [Register]) -> &'r Lanes
-    where
-        'a: 'r,
-    {
-        self.in_place(&self.graph.numbers[id.0]).unwrap_or_else(|| &registers[id.0].0)
+    fn current(&self, memo: Memo) -> Memo {
+        if memo.until >= self.batch { memo } else { Memo::default() }
+    }
+
+    #[inline(always)]
+    fn expiry(&self, lineage: Lineage) -> u64 {
+        if lineage.varies { self.batch } else { self.last_of_round }
     }
 }
 
 pub(super) struct Evaluator<'a> {
-    sources: Sources<'a>,
+    graph: &'a Graph,
     tolerance: Tolerance,
+    view: &'a View<'a, f64, f64>,
+    pub(super) batch: Batch<'a>,
+    windows: Windows<'a>,
     registers: &'a mut Registers,
 }
 
@@ -92,21 +71,11 @@ impl<'a> Evaluator<'a> {
         tolerance: Tolerance,
         view: &'a View<f64, f64>,
         batch: Batch<'a>,
+        windows: Windows<'a>,
         registers: &'a mut Registers,
     ) -> Self {
-        if registers.numbers.len() < graph.numbers.len() {
-            registers.values.resize(graph.numbers.len(), Register([0.0; LANES]));
-            registers.numbers.resize(graph.numbers.len(), Memo::default());
-        }
-        if registers.masks.len() < graph.masks.len() {
-            registers.masks.resize(graph.masks.len(), Memo::default());
-        }
         registers.batch += 1;
-        Self { sources: Sources { graph, view, batch }, tolerance, registers }
-    }
-
-    pub(super) fn batch(&self) -> Batch<'a> {
-        self.sources.batch
+        Self { graph, tolerance, view, batch, windows, registers }
     }
 
     /// The values of a node, which are right in the lanes `needed` at least.
@@ -117,16 +86,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Those of the lanes `needed` in which a mask is set.
-    #[inline]
+    #[inline(always)]
     pub(super) fn mask(&mut self, id: MaskId, needed: u64) -> u64 {
-        let mut memo = self.registers.masks[id.0];
-        if memo.batch != self.registers.batch {
-            memo = Memo { batch: self.registers.batch, known: 0, bits: 0 };
-        }
+        let mut memo = self.registers.current(self.registers.masks[id.0]);
         if needed & !memo.known != 0 {
             let (known, bits) = self.compute_mask(id, needed & !memo.known);
-            memo.known |= known;
-            memo.bits |= bits & known;
+            let until = self.registers.expiry(self.graph.mask_lineages[id.0]);
+            memo = Memo { until, known: memo.known | known, bits: memo.bits | bits & known };
             self.registers.masks[id.0] = memo;
         }
         memo.bits & needed
@@ -134,41 +100,44 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     fn read(&self, id: NumberId) -> &Lanes {
-        self.sources.read(id, &self.registers.values)
+        Operands { windows: self.windows, registers: &self.registers.values }.get(id)
     }
 
     /// Makes a node right in the lanes `needed`, and returns all in which it is right.
     #[inline(always)]
     fn require(&mut self, id: NumberId, needed: u64) -> u64 {
-        let leaf = matches!(self.sources.graph.numbers[id.0], Number::Neighbor { .. } | Number::Variable(_));
-        if leaf && matches!(self.sources.batch, Batch::Word { .. }) {
+        if self.windows.get(id).is_some() {
             return ALL;
         }
-        let memo = self.registers.numbers[id.0];
-        let known = if memo.batch == self.registers.batch { memo.known } else { 0 };
-        if needed & !known == 0 {
-            return known;
+        let known = self.registers.current(self.registers.numbers[id.0]).known;
+        if needed & !known == 0 { known } else { self.compute_number(id, needed | known, known) }
+    }
+
+    #[inline(always)]
+    fn require_all(&mut self, ids: impl IntoIterator<Item = NumberId>, needed: u64) -> u64 {
+        let mut right = ALL;
+        for id in ids {
+            right &= self.require(id, needed);
         }
-        let known = self.compute_number(id, needed | known, known);
-        self.registers.numbers[id.0] = Memo { batch: self.registers.batch, known, bits: 0 };
-        known
+        right
     }
 
     /// A node made of instructions is computed in all lanes. One that calls a function is computed only in the lanes
     /// that are `needed` and not yet `known`.
     fn compute_number(&mut self, id: NumberId, needed: u64, known: u64) -> u64 {
-        let (sources, tolerance) = (self.sources, self.tolerance);
-        let node = &sources.graph.numbers[id.0];
+        let Self { graph, tolerance, view, batch, windows, .. } = *self;
+        let node = &graph.numbers[id.0];
         let mut selected = 0;
         let right = match *node {
-            Number::Count { value: operand, .. } | Number::Unary(_, operand) => self.require(operand, needed),
+            Number::Unary(_, operand) => self.require(operand, needed),
+            Number::Count(value, ref neighbors) => {
+                self.require(value, needed) & self.require_all(neighbors.iter().copied(), needed)
+            }
             Number::Chain(first, ref rest) => {
-                rest.iter().fold(self.require(first, needed), |right, step| right & self.require(step.1, needed))
+                self.require(first, needed) & self.require_all(rest.iter().map(|step| step.1), needed)
             }
-            Number::Call(_, [a, b]) => self.require(a, needed) & self.require(b, needed) & needed,
-            Number::Draw { cell, arguments: [a, b], .. } => {
-                self.require(cell, needed) & self.require(a, needed) & self.require(b, needed) & needed
-            }
+            Number::Call(_, arguments) => self.require_all(arguments, needed) & needed,
+            Number::Draw { cell, arguments: [a, b], .. } => self.require_all([cell, a, b], needed) & needed,
             Number::Select(mask, then, otherwise) => {
                 selected = self.mask(mask, needed);
                 self.require(then, selected);
@@ -177,37 +146,42 @@ impl<'a> Evaluator<'a> {
             }
             _ => ALL,
         };
-        let (operands, rest) = self.registers.values.split_at_mut(id.0);
-        let (read, out) = (|id| sources.read(id, operands), &mut rest[0].0);
+        let until = self.registers.expiry(graph.number_lineages[id.0]);
+        self.registers.numbers[id.0] = Memo { until, known: right, bits: 0 };
+
+        let (registers, above) = self.registers.values.split_at_mut(id.0);
+        let (operands, out) = (Operands { windows, registers }, &mut above[0].0);
         match *node {
             Number::Constant(bits) => kernels::splat(f64::from_bits(bits), out),
-            Number::Neighbor { .. } | Number::Variable(_) => sources.gather(node, out),
-            Number::Time => kernels::splat(sources.view.milliseconds(), out),
-            Number::Position(dimension) => position(sources, dimension, out),
-            Number::Count { value, port } => count(sources, read(value), port, tolerance, out),
-            Number::Unary(unary, operand) => kernels::unary(unary, read(operand), out),
-            Number::Chain(first, ref rest) => {
-                kernels::chain(read(first), rest.iter().map(|step| (step.0, read(step.1))), tolerance, out);
-            }
+            Number::Neighbor { .. } | Number::Variable(_) => gather(node, view, batch, out),
+            Number::Time => kernels::splat(view.milliseconds(), out),
+            Number::Position(dimension) => position(view.layout, batch, dimension, out),
+            Number::Count(value, ref neighbors) => match graph.constant(value).filter(|value| !value.is_nan()) {
+                Some(value) => {
+                    kernels::count_within(value - tolerance.0, value + tolerance.0, neighbors, &operands, out)
+                }
+                None => kernels::count(operands.get(value), neighbors, &operands, tolerance, out),
+            },
+            Number::Unary(unary, operand) => kernels::unary(unary, operands.get(operand), out),
+            Number::Chain(first, ref rest) => kernels::chain(first, rest, &operands, tolerance, out),
             Number::Call(function, [a, b]) => {
-                let (a, b) = (read(a), read(b));
+                let (a, b) = (operands.get(a), operands.get(b));
                 bits(needed & !known).for_each(|lane| out[lane] = function.apply([a[lane], b[lane]], tolerance));
             }
             Number::Draw { distribution, stream, cell, arguments: [a, b] } => {
-                let (streams, cell, a, b) = (sources.view.streams.branch(stream), read(cell), read(a), read(b));
+                let (streams, [cell, a, b]) = (view.streams.branch(stream), [cell, a, b].map(|id| operands.get(id)));
                 for lane in bits(needed & !known) {
                     out[lane] = distribution.draw([a[lane], b[lane]], &mut streams.of_cell(cell[lane] as u32));
                 }
             }
-            Number::Select(_, then, otherwise) => kernels::select(selected, read(then), read(otherwise), out),
+            Number::Select(_, a, b) => kernels::select(selected, operands.get(a), operands.get(b), out),
         }
         right
     }
 
     /// The lanes in which the mask is now known, `needed` among them, and its value there.
     fn compute_mask(&mut self, id: MaskId, needed: u64) -> (u64, u64) {
-        let graph = self.sources.graph;
-        match graph.masks[id.0] {
+        match self.graph.masks[id.0] {
             Mask::Constant(holds) => (ALL, if holds { ALL } else { 0 }),
             Mask::Not(operand) => (needed, !self.mask(operand, needed)),
             Mask::All(ref operands) => (needed, self.surviving(operands, needed, true)),
@@ -241,29 +215,10 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-fn position(sources: Sources, dimension: usize, out: &mut Lanes) {
-    let layout = sources.view.layout;
-    let lanes = match sources.batch {
-        Batch::Word { .. } => LANES,
-        Batch::Gathered(indices) => indices.len(),
-    };
-    for (lane, place) in out[..lanes].iter_mut().enumerate() {
-        *place = (sources.batch.index(lane) as i64 - layout.margin as i64) as f64;
+fn position(layout: &Layout, batch: Batch, dimension: usize, out: &mut Lanes) {
+    match batch {
+        Batch::Word { word, .. } => kernels::ascending((word * LANES) as f64, out),
+        Batch::Gathered(indices) => out.iter_mut().zip(indices).for_each(|(out, &index)| *out = index.into()),
     }
-    let (stride, extent, low) =
-        (layout.strides[dimension], layout.padded.extent(dimension), layout.padded.low[dimension]);
-    kernels::position(stride as f64, extent as f64, low as f64, out);
-}
-
-fn count(sources: Sources, value: &Lanes, port: usize, tolerance: Tolerance, out: &mut Lanes) {
-    let mut gathered = [0.0; LANES];
-    kernels::splat(0.0, out);
-    for neighbor in 0..sources.view.layout.distances.len() {
-        let node = Number::Neighbor { neighbor, port };
-        let seen = sources.in_place(&node).unwrap_or_else(|| {
-            sources.gather(&node, &mut gathered);
-            &gathered
-        });
-        kernels::count(seen, value, tolerance, out);
-    }
+    kernels::position(layout, dimension, out);
 }

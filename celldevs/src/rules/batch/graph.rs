@@ -27,12 +27,10 @@ pub(super) enum Number {
     Variable(usize),
     Time,
     Position(usize),
-    Count {
-        value: NumberId,
-        port: usize,
-    },
+    /// How many of the neighbours equal the first.
+    Count(NumberId, Vec<NumberId>),
     Unary(Unary, NumberId),
-    /// A whole run of operators, whose partial results stay in the processor's registers.
+    /// A whole run of operators, whose partial results need no registers of their own.
     Chain(NumberId, Vec<(Binary, NumberId)>),
     Call(&'static Function, [NumberId; 2]),
     Draw {
@@ -59,10 +57,30 @@ pub(super) enum Mask {
     Test(Predicate, NumberId),
 }
 
+/// What follows from all that lies below a node.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Lineage {
+    /// How deep the evaluator recurses to compute it.
+    pub(super) depth: usize,
+    /// Whether it differs from cell to cell. If not, it is computed once for all batches of a round.
+    pub(super) varies: bool,
+}
+
+impl Lineage {
+    fn above(operands: impl IntoIterator<Item = Self>) -> Self {
+        operands.into_iter().fold(Self::default(), |node, operand| Self {
+            depth: node.depth.max(operand.depth + 1),
+            varies: node.varies || operand.varies,
+        })
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Graph {
     pub(super) numbers: Vec<Number>,
     pub(super) masks: Vec<Mask>,
+    pub(super) number_lineages: Vec<Lineage>,
+    pub(super) mask_lineages: Vec<Lineage>,
 }
 
 impl Graph {
@@ -80,9 +98,6 @@ pub(super) struct GraphBuilder {
     pub(super) tolerance: Tolerance,
     numbers: FxHashMap<Number, NumberId>,
     masks: FxHashMap<Mask, MaskId>,
-    /// How deep the evaluator recurses to compute each node.
-    pub(super) number_depths: Vec<usize>,
-    pub(super) mask_depths: Vec<usize>,
 }
 
 impl GraphBuilder {
@@ -112,15 +127,20 @@ impl GraphBuilder {
             _ => node,
         };
         *self.numbers.entry(node).or_insert_with_key(|node| {
-            let depth = |id: &NumberId| self.number_depths[id.0];
-            let below = match node {
-                Number::Count { value: operand, .. } | Number::Unary(_, operand) => depth(operand),
-                Number::Chain(first, rest) => rest.iter().map(|step| depth(&step.1)).fold(depth(first), usize::max),
-                Number::Call(_, [a, b]) | Number::Draw { arguments: [a, b], .. } => depth(a).max(depth(b)),
-                Number::Select(mask, a, b) => self.mask_depths[mask.0].max(depth(a)).max(depth(b)),
-                _ => 0,
+            let of = |id: &NumberId| self.graph.number_lineages[id.0];
+            let lineage = match node {
+                Number::Constant(_) | Number::Time => Lineage::default(),
+                Number::Neighbor { .. } | Number::Variable(_) | Number::Position(_) => {
+                    Lineage { depth: 0, varies: true }
+                }
+                Number::Count(value, neighbors) => Lineage::above(neighbors.iter().chain([value]).map(of)),
+                Number::Unary(_, operand) => Lineage::above([of(operand)]),
+                Number::Chain(first, rest) => Lineage::above(rest.iter().map(|step| &step.1).chain([first]).map(of)),
+                Number::Call(_, [a, b]) => Lineage::above([a, b].map(of)),
+                Number::Draw { cell, arguments: [a, b], .. } => Lineage::above([cell, a, b].map(of)),
+                Number::Select(mask, a, b) => Lineage::above([self.graph.mask_lineages[mask.0], of(a), of(b)]),
             };
-            self.number_depths.push(below + 1);
+            self.graph.number_lineages.push(lineage);
             self.graph.numbers.push(node.clone());
             NumberId(self.graph.numbers.len() - 1)
         })
@@ -171,16 +191,16 @@ impl GraphBuilder {
             _ => node,
         };
         *self.masks.entry(node).or_insert_with_key(|node| {
-            let below = match node {
-                Mask::Constant(_) => 0,
-                Mask::Not(operand) => self.mask_depths[operand.0],
-                Mask::All(operands) | Mask::Any(operands) => {
-                    operands.iter().map(|operand| self.mask_depths[operand.0]).fold(0, usize::max)
-                }
-                Mask::Holds(_, a, b) | Mask::Fails(_, a, b) => self.number_depths[a.0].max(self.number_depths[b.0]),
-                Mask::Within(operand, ..) | Mask::Test(_, operand) => self.number_depths[operand.0],
+            let of_mask = |id: &MaskId| self.graph.mask_lineages[id.0];
+            let of_number = |id: &NumberId| self.graph.number_lineages[id.0];
+            let lineage = match node {
+                Mask::Constant(_) => Lineage::default(),
+                Mask::Not(operand) => Lineage::above([of_mask(operand)]),
+                Mask::All(operands) | Mask::Any(operands) => Lineage::above(operands.iter().map(of_mask)),
+                Mask::Holds(_, a, b) | Mask::Fails(_, a, b) => Lineage::above([a, b].map(of_number)),
+                Mask::Within(operand, ..) | Mask::Test(_, operand) => Lineage::above([of_number(operand)]),
             };
-            self.mask_depths.push(below + 1);
+            self.graph.mask_lineages.push(lineage);
             self.graph.masks.push(node.clone());
             MaskId(self.graph.masks.len() - 1)
         })

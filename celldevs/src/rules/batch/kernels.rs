@@ -1,6 +1,8 @@
 //! The loops over lanes. Each `match` stands outside its loop, so that the loop is straight vector code.
 
-use crate::grid::{LANES, Lanes};
+use super::graph::NumberId;
+use super::operands::Operands;
+use crate::grid::{LANES, Lanes, Layout};
 use crate::rules::logic::{Comparison, Predicate, Truth};
 use crate::rules::primitives::{Binary, Unary};
 use crate::value::Tolerance;
@@ -25,6 +27,17 @@ fn fill(out: &mut Lanes, value: impl Fn(usize) -> f64) {
     }
 }
 
+#[inline(always)]
+fn count_by(neighbors: &[NumberId], operands: Operands, out: &mut Lanes, counts: impl Fn(usize, f64) -> bool) {
+    fill(out, |_| 0.0);
+    for &neighbor in neighbors {
+        let seen = operands.get(neighbor);
+        for lane in 0..LANES {
+            out[lane] += if counts(lane, seen[lane]) { 1.0 } else { 0.0 };
+        }
+    }
+}
+
 vectorized! {
     pub(super) fn splat(value: f64, out: &mut Lanes) {
         *out = [value; LANES];
@@ -36,19 +49,33 @@ vectorized! {
         })
     }
 
-    pub(super) fn chain<'a, I>(first: &Lanes, steps: I, tolerance: Tolerance, out: &mut Lanes)
-    where
-        I: Iterator<Item = (Binary, &'a Lanes)>,
-    {
-        let mut result = *first;
-        for (operator, operand) in steps {
+    pub(super) fn chain(
+        first: NumberId,
+        rest: &[(Binary, NumberId)],
+        operands: &Operands,
+        tolerance: Tolerance,
+        out: &mut Lanes,
+    ) {
+        let operands = *operands;
+        let first = operands.get(first);
+        fill(out, |lane| first[lane]);
+        let mut rest = rest;
+        // Sums are the long chains. Several terms in one pass save the stores between them.
+        while let [(Binary::Add, a), (Binary::Add, b), (Binary::Add, c), (Binary::Add, d), ..] = *rest {
+            let terms = [operands.get(a), operands.get(b), operands.get(c), operands.get(d)];
+            for lane in 0..LANES {
+                out[lane] = terms.iter().fold(out[lane], |sum, term| Binary::Add.apply(sum, term[lane], tolerance));
+            }
+            rest = &rest[4..];
+        }
+        for &(operator, operand) in rest {
+            let operand = operands.get(operand);
             specialize!(operator, OPERATOR: Binary { Add, Subtract, Multiply, Divide, Min, Max } => {
                 for lane in 0..LANES {
-                    result[lane] = OPERATOR.apply(result[lane], operand[lane], tolerance);
+                    out[lane] = OPERATOR.apply(out[lane], operand[lane], tolerance);
                 }
             })
         }
-        *out = result;
     }
 
     pub(super) fn select(mask: u64, then: &Lanes, otherwise: &Lanes, out: &mut Lanes) {
@@ -58,19 +85,25 @@ vectorized! {
         });
     }
 
-    /// Adds 1 in each lane in which `seen` equals `value`.
-    pub(super) fn count(seen: &Lanes, value: &Lanes, tolerance: Tolerance, counts: &mut Lanes) {
-        for lane in 0..LANES {
-            counts[lane] += if tolerance.equal(seen[lane], value[lane]) { 1.0 } else { 0.0 };
-        }
+    pub(super) fn count(value: &Lanes, neighbors: &[NumberId], operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
+        count_by(neighbors, *operands, out, |lane, seen| tolerance.equal(seen, value[lane]));
     }
 
-    /// Turns places in a box into coordinates along a dimension with the given `stride`, `extent` and `low` end.
-    /// The numbers are whole and far below 2⁵³, so the floor of a quotient is exact.
-    pub(super) fn position(stride: f64, extent: f64, low: f64, places: &mut Lanes) {
-        for place in places {
-            let steps = (*place / stride).floor();
-            *place = steps - (steps / extent).floor() * extent + low;
+    pub(super) fn count_within(low: f64, high: f64, neighbors: &[NumberId], operands: &Operands, out: &mut Lanes) {
+        count_by(neighbors, *operands, out, |_, seen| (low <= seen) & (seen <= high));
+    }
+
+    pub(super) fn ascending(first: f64, out: &mut Lanes) {
+        fill(out, |lane| first + f64::from(lane as u8));
+    }
+
+    /// Turns indices into coordinates. The numbers are whole and far below 2⁵³, so the floor of a quotient is exact.
+    pub(super) fn position(layout: &Layout, dimension: usize, indices: &mut Lanes) {
+        let (margin, stride) = (layout.margin as f64, layout.strides[dimension] as f64);
+        let (low, extent) = (layout.padded.low[dimension] as f64, layout.padded.extent(dimension) as f64);
+        for index in indices {
+            let steps = ((*index - margin) / stride).floor();
+            *index = steps - (steps / extent).floor() * extent + low;
         }
     }
 

@@ -7,6 +7,7 @@ mod compile;
 mod evaluate;
 mod graph;
 mod kernels;
+mod operands;
 
 use std::cell::Cell;
 
@@ -14,6 +15,7 @@ use warpdevs_kernel::Time;
 
 use self::evaluate::{Evaluator, Registers};
 use self::graph::{Graph, MaskId, NumberId};
+use self::operands::InPlace;
 use super::delay::delay;
 use crate::grid::{Batch, LANES, Lanes, bits};
 use crate::value::Tolerance;
@@ -29,8 +31,8 @@ pub(crate) trait Outcomes {
     fn defer(&mut self, index: usize);
 }
 
-/// A compiled section.
-#[derive(Debug)]
+/// A compiled section. The default leaves every cell to the plain evaluator.
+#[derive(Debug, Default)]
 pub(crate) struct Program {
     graph: Graph,
     /// The rules up to the first whose condition needs the plain evaluator.
@@ -53,17 +55,21 @@ struct Body {
 }
 
 impl Program {
+    /// The batches of the dense path must come in rising order.
     pub(crate) fn run<'a>(
         &self,
         view: &View<f64, f64>,
-        batches: impl Iterator<Item = Batch<'a>>,
+        batches: impl Iterator<Item = Batch<'a>> + Clone,
         outcomes: &mut impl Outcomes,
     ) {
         // All tiles of a thread share their registers, which so stay in its cache.
         thread_local!(static REGISTERS: Cell<Registers> = Cell::default());
         let mut registers = REGISTERS.take();
+        registers.prepare(&self.graph, batches.clone().count());
+        let mut in_place = InPlace::default();
         for batch in batches {
-            let mut evaluator = Evaluator::new(&self.graph, self.tolerance, view, batch, &mut registers);
+            let windows = in_place.of(batch, &self.graph, view);
+            let mut evaluator = Evaluator::new(&self.graph, self.tolerance, view, batch, windows, &mut registers);
             let mut undecided = batch.lanes();
             let mut deferred = 0;
             for rule in &self.rules {
@@ -85,7 +91,7 @@ impl Program {
     /// Returns the lanes whose delay is an error.
     fn follow(&self, body: &Body, lanes: u64, evaluator: &mut Evaluator, outcomes: &mut impl Outcomes) -> u64 {
         let mut act = |evaluator: &mut Evaluator, group: u64, delay: Time| {
-            let batch = evaluator.batch();
+            let batch = evaluator.batch;
             for &(variable, value) in &body.assignments {
                 outcomes.assign(variable, batch, group, evaluator.number(value, lanes));
             }

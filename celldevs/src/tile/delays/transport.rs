@@ -51,7 +51,10 @@ impl<V: Clone> Transport<V> {
 
     #[inline]
     pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<V>)) {
-        self.queue.get(&now).into_iter().flat_map(Writes::runs).for_each(|run| visit(&run));
+        let Some(outputs) = self.queue.get(&now) else { return };
+        for run in outputs.runs() {
+            visit(&run);
+        }
     }
 
     pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
