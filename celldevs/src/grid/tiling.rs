@@ -92,7 +92,7 @@ fn fitting_parts(lattice: &Lattice, planes: u64, workers: u64) -> Vec<u64> {
     };
     loop {
         let tiles: u64 = parts.iter().product();
-        let shared_evenly = tiles.is_multiple_of(workers) || tiles >= 16 * workers;
+        let shared_evenly = tiles.is_multiple_of(workers * for_balance) || tiles >= 32 * workers;
         // Below the width of its halo a tile gets no smaller in memory.
         let least = |dimension: usize| {
             if tiles < workers { 1 } else { lattice.before[dimension].max(lattice.after[dimension]).max(1) }

@@ -2,9 +2,9 @@
 
 use warpdevs_celldevs::{Border, Tiling, Value};
 use warpdevs_devs::{Flat, Hierarchical};
-use warpdevs_kernel::Simulation;
 use warpdevs_kernel::protocol::{Conservative, NoTime, TimeWarp};
 use warpdevs_kernel::transport::Simulated;
+use warpdevs_kernel::{LpId, Simulation};
 
 use crate::experiment::{network, run, run_fed, space, trace};
 use crate::random_space::{RandomSpace, UNTIL};
@@ -97,6 +97,17 @@ fn the_default_tiling_shares_even_a_small_space_among_the_workers() {
     }
     assert_eq!(tiles(&[2, 2], 64), 4);
     assert!((16..=64).contains(&tiles(&[1000, 1000], 1)));
+}
+
+#[test]
+fn each_half_of_a_large_space_is_shared_evenly_among_the_workers() {
+    let mut builder = space(&[1000, 1000], &[&[1, 1], &[-1, -1]], "0 1 { t }");
+    builder.tiling(Tiling::for_workers(2));
+    let space = builder.build().unwrap();
+    let partition = network(&space, &[]).default_partition(2);
+    let in_upper_half =
+        |lp| partition.members(LpId::new(lp)).filter(|tile| space.tile_bounds(tile.index()).1[0] < 500).count();
+    assert_eq!([in_upper_half(0), in_upper_half(1)], [space.tiles() / 4; 2]);
 }
 
 #[test]

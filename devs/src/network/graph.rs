@@ -2,7 +2,11 @@
 
 use warpdevs_kernel::{LpId, Partition};
 
-use super::{AtomicId, Leaf, Network, PortId};
+use super::{AtomicId, Leaf, Network, PortId, Role};
+
+/// A space is dealt out in up to so many bands for each LP, as long as each has at least so many cells.
+const MOST_BANDS: u64 = 4;
+const BAND_CELLS: u64 = 1 << 16;
 
 impl Network {
     /// The direct couplings between atomic models, as sender and receiver, in the order of the senders.
@@ -24,7 +28,8 @@ impl Network {
 
     /// A partition that costs next to nothing: ranges of atomic models of about equal weight.
     ///
-    /// Models that stand together in one small coupled model mostly talk to each other, and stay together.
+    /// Models that stand together in one small coupled model mostly talk to each other, and stay together. The
+    /// activity of a large cell space is seldom even, so each of its LPs gets several bands from all over it.
     pub fn default_partition(&self, lps: u32) -> Partition {
         let weigh = |leaves: &[Leaf]| leaves.iter().map(|leaf| u64::from(leaf.recipe.weight)).sum::<u64>();
         let leaves = &self.tree.leaves;
@@ -36,13 +41,19 @@ impl Network {
         let mut before = 0;
         for siblings in leaves.chunk_by(|a, b| self.tree.node(a.component).parent == self.tree.node(b.component).parent)
         {
-            let small = weigh(siblings) <= total / u64::from(lps);
+            let (whole, is_space) = (weigh(siblings), siblings[0].role == Role::Tile);
+            let small = whole <= total / u64::from(lps);
+            let bands = if is_space { (total / u64::from(lps) / BAND_CELLS).clamp(1, MOST_BANDS) } else { 1 };
+            let mut within = 0;
             for unit in siblings.chunks(if small { siblings.len() } else { 1 }) {
                 let weight = weigh(unit);
-                let middle = u128::from(2 * before + weight) * u128::from(lps) / u128::from(2 * total);
+                let folded =
+                    if small || bands == 1 { 2 * within + weight } else { (2 * within + weight) * bands % (2 * whole) };
+                let middle = u128::from(2 * before + folded) * u128::from(lps) / u128::from(2 * total);
                 owners.extend(std::iter::repeat_n(LpId::new((middle as u32).min(lps - 1)), unit.len()));
-                before += weight;
+                within += weight;
             }
+            before += within;
         }
         Partition::from_owners(lps, owners)
     }
