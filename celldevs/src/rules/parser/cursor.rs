@@ -11,6 +11,7 @@ pub(super) struct Cursor<'a> {
     source: &'a str,
     tokens: Vec<Token>,
     position: usize,
+    last_brace: Option<usize>,
 }
 
 /// The entry of `table` that `word` names, in any letter case.
@@ -20,7 +21,9 @@ pub(super) fn lookup<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(source: &'a str) -> Self {
-        Self { source, tokens: tokenize(source), position: 0 }
+        let tokens = tokenize(source);
+        let last_brace = tokens.iter().rposition(|token| token.kind == Kind::Sign('{'));
+        Self { source, tokens, position: 0, last_brace }
     }
 
     pub(super) fn position(&self) -> usize {
@@ -48,8 +51,9 @@ impl<'a> Cursor<'a> {
         if self.kind() == Kind::End { "" } else { &self.source[self.span()] }
     }
 
-    pub(super) fn any_ahead(&self, sign: char) -> bool {
-        self.tokens[self.position..].iter().any(|token| token.kind == Kind::Sign(sign))
+    /// Whether a `{` is still to come, as it is before every rule's end.
+    pub(super) fn has_brace_ahead(&self) -> bool {
+        self.last_brace.is_some_and(|last| last >= self.position)
     }
 
     pub(super) fn advance(&mut self) {

@@ -43,7 +43,7 @@ pub(super) fn parse(text: &str) -> Result<(Section, Vec<Problem>), Vec<Problem>>
     // After an error the next line may be the middle of the same rule. So nothing is reported until a rule parses.
     let mut lost = false;
     while parser.cursor.kind() != Kind::End && errors.len() < MOST_ERRORS {
-        if !parser.at_rule() && !parser.cursor.any_ahead('{') {
+        if !parser.at_rule() && !parser.cursor.has_brace_ahead() {
             let message = format!("{} follows the last rule, and is ignored with all after it", parser.cursor.found());
             parser.warnings.push(Problem::new(message).at(parser.cursor.span()));
             break;
@@ -68,7 +68,7 @@ impl Parser<'_> {
     fn at_rule(&self) -> bool {
         match self.cursor.kind() {
             Kind::Number | Kind::Sign('{' | '?') => true,
-            Kind::Sign('-' | '+') => self.cursor.kind_at(1) == Kind::Number || self.cursor.any_ahead('{'),
+            Kind::Sign('-' | '+') => self.cursor.kind_at(1) == Kind::Number || self.cursor.has_brace_ahead(),
             Kind::Word => lookup(&CONSTANTS, self.cursor.text()).is_some(),
             _ => false,
         }
