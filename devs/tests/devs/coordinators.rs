@@ -1,11 +1,11 @@
-//! Where the processors of the hierarchical simulator stand, and what they send.
+//! What the processors of the hierarchical simulator send.
 //!
 //! The model has the shape of Troccoli and Wainer's heat diffusion, with an atomic model for each cell of a wrapped
 //! surface. The partition is their Figure 7: the generators and one quadrant on LP 0, and a quadrant on each other LP.
 
 use std::collections::BTreeMap;
 
-use warpdevs_devs::{Coupled, Entry, Hierarchical, Message, MessageKind, Network, Processor, Sorting, Topic};
+use warpdevs_devs::{Coupled, Entry, Message, MessageKind, Network, Processor, Sorting, Topic};
 use warpdevs_kernel::{LpId, Partition};
 
 use crate::atomics::{Relay, Script};
@@ -50,17 +50,6 @@ fn messages(outcome: &Outcome) -> impl Iterator<Item = &Message> {
         Entry::Message(message) => Some(message),
         _ => None,
     })
-}
-
-#[test]
-fn the_coordinators_stand_where_the_paper_says() {
-    let (network, partition) = heat();
-    let (top, surface, lp) = (network.top(), network.find(&["surface"]).unwrap().id(), LpId::new);
-    let model = Hierarchical::with_partition(&network, &partition);
-    let coordinators: Vec<_> = model.processors().filter(|each| !matches!(each, Processor::Simulator(..))).collect();
-    let slaves = [1, 2, 3].map(|number| Processor::Slave(surface, lp(number)));
-    let masters = [surface, top].map(|model| Processor::Master(model, lp(0)));
-    assert_eq!(coordinators, [Processor::Root, masters[0], slaves[0], slaves[1], slaves[2], masters[1]]);
 }
 
 #[test]

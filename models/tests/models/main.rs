@@ -5,4 +5,5 @@ mod classic_devstone;
 mod devstone;
 mod flow;
 mod gpt;
+mod heat_coordinators;
 mod qos;
