@@ -15,6 +15,7 @@ pub(crate) fn bench(criterion: &mut Criterion) {
     group.bench_function("sequential", |run| run.iter(|| simulation().run().unwrap()));
     let parallel = || simulation().workers(2);
     group.bench_function("timewarp", |run| run.iter(|| parallel().protocol(TimeWarp::default()).run().unwrap()));
-    group.bench_function("conservative", |run| run.iter(|| parallel().protocol(Conservative).run().unwrap()));
-    group.bench_function("window", |run| run.iter(|| parallel().protocol(Window).run().unwrap()));
+    group
+        .bench_function("conservative", |run| run.iter(|| parallel().protocol(Conservative::default()).run().unwrap()));
+    group.bench_function("window", |run| run.iter(|| parallel().protocol(Window::default()).run().unwrap()));
 }

@@ -94,13 +94,15 @@ impl<'a> Rig<'a> {
     pub(super) fn time(&self, way: Way, partition: &Partition) -> Fallible<Timing> {
         let (flat, lps) = (|| Flat::with_partition(self.network, partition), partition.lps());
         let timing = match way {
-            Way::Central(sorting) => {
-                self.under(NoTime, &Hierarchical::with_partition(self.network, partition).sorting(sorting), lps)
-            }
+            Way::Central(sorting) => self.under(
+                NoTime::default(),
+                &Hierarchical::with_partition(self.network, partition).sorting(sorting),
+                lps,
+            ),
             Way::Sequential => self.under(Sequential, &flat(), lps),
-            Way::Conservative => self.under(Conservative, &flat(), lps),
+            Way::Conservative => self.under(Conservative::default(), &flat(), lps),
             Way::TimeWarp => self.under(TimeWarp::default(), &flat(), lps),
-            Way::Window => self.under(Window, &flat(), lps),
+            Way::Window => self.under(Window::default(), &flat(), lps),
         }?;
         match timing.report.digest {
             digest if digest == self.digest => Ok(timing),

@@ -82,7 +82,7 @@ macro_rules! built_in {
     };
 }
 
-built_in!(Sequential, TimeWarp::default(), Conservative, Window, NoTime);
+built_in!(Sequential, TimeWarp::default(), Conservative::default(), Window::default(), NoTime::default());
 
 impl<P: Protocol + Clone> Engine for P {
     fn name(&self) -> &str {

@@ -25,7 +25,7 @@ fn extended() -> Sandbox {
     if let Ok(arguments) = env::var(ARGUMENTS) {
         let status = App::new()
             .model("relay", "A baton that goes round", |parameters| Ok(Relay(parameters.get("flaw", String::new())?)))
-            .protocol(Lockstep(Window))
+            .protocol(Lockstep(Window::default()))
             .devs_model("beat", "One metronome", |parameters| {
                 let mut top = Coupled::new();
                 top.add("metronome", Metronome(parameters.time("period", Time::from_secs(1))?));

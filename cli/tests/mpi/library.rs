@@ -25,7 +25,10 @@ fn a_model_that_synchronizes_itself_runs_under_notime() {
         // With five threads there are more LPs than objects.
         for threads in [1, 2, 5] {
             let mut outputs = Vec::new();
-            let report = simulation(&RING).protocol(NoTime).transport(world.transport(threads)).run_into(&mut outputs);
+            let report = simulation(&RING)
+                .protocol(NoTime::default())
+                .transport(world.transport(threads))
+                .run_into(&mut outputs);
             let report = report.unwrap();
             assert_eq!(report.digest, digest);
             assert!(report.statistics.remote_messages > 0);

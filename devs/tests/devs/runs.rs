@@ -102,9 +102,9 @@ impl<'a> Run<'a> {
             Under::Sequential => simulation.run_into(sink),
             Under::TimeWarp => simulation.transport(transport).protocol(TimeWarp::default()).run_into(sink),
             Under::PeriodicSaving => simulation.transport(transport).protocol(periodic).run_into(sink),
-            Under::Conservative => simulation.transport(transport).protocol(Conservative).run_into(sink),
-            Under::Window => simulation.transport(transport).protocol(Window).run_into(sink),
-            Under::NoTime => simulation.transport(transport).protocol(NoTime).run_into(sink),
+            Under::Conservative => simulation.transport(transport).protocol(Conservative::default()).run_into(sink),
+            Under::Window => simulation.transport(transport).protocol(Window::default()).run_into(sink),
+            Under::NoTime => simulation.transport(transport).protocol(NoTime::default()).run_into(sink),
         };
         Outcome { report, records: collected.records, warnings: collected.warnings }
     }

@@ -10,6 +10,7 @@ use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
 
 /// An LP runs an event only when every other LP has promised to send nothing as early.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Conservative;
 
 /// How often an LP answers a promise with a better one without having run an event, before it leaves the rest to GVT.

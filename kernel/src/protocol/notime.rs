@@ -9,6 +9,7 @@ use crate::{Error, Model, Time, VirtualTime};
 ///
 /// GVT serves only to release outputs and to detect termination.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct NoTime;
 
 impl Protocol for NoTime {

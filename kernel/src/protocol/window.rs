@@ -7,6 +7,7 @@ use crate::{Error, Model, VirtualTime};
 ///
 /// With no lookahead a window is one round: Parallel DEVS's risk-free execution.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Window;
 
 impl Protocol for Window {

@@ -29,8 +29,8 @@ fn a_checkpoint_resumes_under_any_protocol_to_the_unbroken_result() {
         &|| save(&path, Sequential, 1),
         &|| save(&path, TimeWarp::default(), 4),
         &|| save(&path, time_warp("cancellation=lazy window=none"), 3),
-        &|| save(&path, Conservative, 50),
-        &|| save(&path, Window, 2),
+        &|| save(&path, Conservative::default(), 50),
+        &|| save(&path, Window::default(), 2),
     ];
     for save in savers {
         save();

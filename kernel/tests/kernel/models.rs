@@ -106,11 +106,11 @@ pub(crate) fn in_parallel<'a>(simulation: impl Fn() -> Simulation<'a, Script>) -
     let hostile = || simulation().transport(Simulated::new(5).hostile(1));
     vec![
         run(simulation().protocol(TimeWarp::default()).workers(2)),
-        run(simulation().protocol(Conservative).workers(3)),
-        run(simulation().protocol(Window).workers(2)),
+        run(simulation().protocol(Conservative::default()).workers(3)),
+        run(simulation().protocol(Window::default()).workers(2)),
         run(hostile().protocol(TimeWarp::default())),
-        run(hostile().protocol(Conservative)),
-        run(hostile().protocol(Window)),
+        run(hostile().protocol(Conservative::default())),
+        run(hostile().protocol(Window::default())),
     ]
 }
 

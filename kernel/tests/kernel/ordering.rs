@@ -55,7 +55,7 @@ fn notime_runs_a_model_that_synchronizes_itself_and_detects_its_end() {
     let model = laps();
     let expected = Simulation::new(&model).run().unwrap();
     for workers in [1, 2, 5] {
-        let report = Simulation::new(&model).protocol(NoTime).workers(workers).run().unwrap();
+        let report = Simulation::new(&model).protocol(NoTime::default()).workers(workers).run().unwrap();
         assert_eq!((report.stop_reason, report.time), (StopReason::Exhausted, seconds(50)));
         assert_eq!(report.statistics.committed_events, 7 * 2 * 50);
         assert_eq!(report.digest, expected.digest);
@@ -64,7 +64,7 @@ fn notime_runs_a_model_that_synchronizes_itself_and_detects_its_end() {
 
 #[test]
 fn notime_refuses_a_model_that_needs_time_order() {
-    let error = Simulation::new(&Script::hopping(2, Time::ZERO)).protocol(NoTime).run().unwrap_err();
+    let error = Simulation::new(&Script::hopping(2, Time::ZERO)).protocol(NoTime::default()).run().unwrap_err();
     assert!(matches!(&error, Error::Refused { reason, .. } if reason.contains("time order")), "{error}");
 }
 

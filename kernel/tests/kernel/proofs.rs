@@ -22,19 +22,19 @@ fn time_warp_passes_the_kit_under_each_option() {
 
 #[test]
 fn conservative_passes_the_kit() {
-    let work = kit(600).prove(&Conservative).unwrap();
+    let work = kit(600).prove(&Conservative::default()).unwrap();
     assert!(work.null_messages > 0);
     assert_eq!(work.rollbacks, 0);
 }
 
 #[test]
 fn window_passes_the_kit() {
-    assert!(kit(400).prove(&Window).unwrap().remote_messages > 0);
+    assert!(kit(400).prove(&Window::default()).unwrap().remote_messages > 0);
 }
 
 #[test]
 fn notime_passes_the_kit() {
-    assert!(kit(400).prove(&NoTime).unwrap().remote_messages > 0);
+    assert!(kit(400).prove(&NoTime::default()).unwrap().remote_messages > 0);
 }
 
 #[test]

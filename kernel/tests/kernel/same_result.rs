@@ -43,7 +43,7 @@ fn the_partition_does_not_change_the_digest() {
     let model = Script::hopping(50, Time::from_millis(10));
     let simulation = || Simulation::new(&model).until(seconds(20));
     let partition = Partition::from_owners(3, (0..50).map(|object| LpId::new(object * object)).collect());
-    let report = simulation().protocol(Conservative).workers(3).partition(partition).run().unwrap();
+    let report = simulation().protocol(Conservative::default()).workers(3).partition(partition).run().unwrap();
     assert_eq!(report.lps.iter().map(|lp| lp.objects).collect::<Vec<_>>(), [17, 33, 0]);
     assert_eq!(report.digest, simulation().run().unwrap().digest);
 }
@@ -70,9 +70,9 @@ fn a_simulated_run_replays_exactly() {
 fn a_tiny_lookahead_does_not_crawl_through_idle_time() {
     let model = Script::hopping(4, Time::from_nanos(1));
     let simulation = || Simulation::new(&model).until(seconds(100)).transport(Simulated::new(4).patience(200_000));
-    let report = simulation().protocol(Conservative).run().unwrap();
+    let report = simulation().protocol(Conservative::default()).run().unwrap();
     assert!(report.statistics.null_messages < 50 * report.statistics.committed_events);
-    assert_eq!(simulation().protocol(Window).run().unwrap().digest, report.digest);
+    assert_eq!(simulation().protocol(Window::default()).run().unwrap().digest, report.digest);
 }
 
 #[test]

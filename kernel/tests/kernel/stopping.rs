@@ -81,6 +81,6 @@ fn assert_stops_whole(protocol: &impl Protocol, workers: u32) {
 fn an_interrupt_stops_at_a_committed_time() {
     assert_stops_whole(&Sequential, 1);
     assert_stops_whole(&TimeWarp::default(), 3);
-    assert_stops_whole(&Conservative, 3);
-    assert_stops_whole(&Window, 3);
+    assert_stops_whole(&Conservative::default(), 3);
+    assert_stops_whole(&Window::default(), 3);
 }

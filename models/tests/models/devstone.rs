@@ -31,8 +31,8 @@ fn the_transitions_equal_the_closed_formulas_under_sequential_timewarp_and_notim
                 Simulation::new(&Flat::new(&network, 1)).run(),
                 Simulation::new(&flat).protocol(TimeWarp::default()).workers(3).run(),
                 Simulation::new(&flat).protocol(TimeWarp::default()).transport(hostile.clone()).run(),
-                Simulation::new(&hierarchical).protocol(NoTime).workers(3).run(),
-                Simulation::new(&direct).protocol(NoTime).transport(hostile).run(),
+                Simulation::new(&hierarchical).protocol(NoTime::default()).workers(3).run(),
+                Simulation::new(&direct).protocol(NoTime::default()).transport(hostile).run(),
             ]
             .map(Result::unwrap);
             for report in &reports {

@@ -14,7 +14,7 @@ fn flow(shape: FlowShape, size: u32) -> Network {
 /// Two waves under `window`.
 fn run(network: &Network, partition: &Partition) -> Report {
     let model = Flat::with_partition(network, partition);
-    let run = Simulation::new(&model).until(Time::from_secs(1)).protocol(Window);
+    let run = Simulation::new(&model).until(Time::from_secs(1)).protocol(Window::default());
     run.transport(Simulated::new(partition.lps())).run().unwrap()
 }
 

@@ -33,8 +33,8 @@ fn instances_that_are_split_between_lps_give_the_sequential_digest() {
     let sequential = |seed| Simulation::new(&Flat::new(&network, 1)).seed(seed).run().unwrap().digest;
 
     let optimistic = Simulation::new(&flat).protocol(TimeWarp::default()).transport(Simulated::new(3)).run().unwrap();
-    let conservative = Simulation::new(&flat).protocol(Conservative).workers(3).run().unwrap();
-    let unordered = Simulation::new(&hierarchical).protocol(NoTime).workers(3).run().unwrap();
+    let conservative = Simulation::new(&flat).protocol(Conservative::default()).workers(3).run().unwrap();
+    let unordered = Simulation::new(&hierarchical).protocol(NoTime::default()).workers(3).run().unwrap();
     assert!(optimistic.statistics.rollbacks > 0);
     assert_eq!([optimistic.digest, conservative.digest, unordered.digest], [sequential(0); 3]);
     assert_ne!(sequential(0), sequential(1));

@@ -47,7 +47,7 @@ fn an_output_crosses_to_each_lp_at_most_once_and_the_digest_is_the_flat_one() {
     let flat = Simulation::new(&Flat::new(&network, 1)).until(until).run().unwrap();
     for sorting in [Sorting::Master, Sorting::Direct] {
         let (model, mut records) = (Hierarchical::with_partition(&network, &partition).sorting(sorting), Vec::new());
-        let simulation = Simulation::new(&model).protocol(NoTime).workers(4).until(until);
+        let simulation = Simulation::new(&model).protocol(NoTime::default()).workers(4).until(until);
         assert_eq!(simulation.run_into(&mut InOrder::new(&network, &mut records)).unwrap().digest, flat.digest);
 
         // No port of this model gives more than one value in a round.
