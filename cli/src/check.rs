@@ -9,7 +9,7 @@ use warpdevs_kernel::Time;
 use crate::{
     failure::Failure,
     model::{Body, Loaded, ModelArgs},
-    session::Session,
+    program::Program,
     units::{bytes, grouped},
 };
 
@@ -31,8 +31,8 @@ pub(crate) struct Args {
     model: ModelArgs,
 }
 
-pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
-    let model = args.model.load(session, 1, None, |_| {})?;
+pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
+    let model = args.model.load(program, 1, None, |_| {})?;
     let (mut lines, figures) = match &model.body {
         Body::Devs(network) => (components(network, model.contents.spaces()), figures(network, &model)),
         Body::Kernel(kernel) => {
@@ -41,7 +41,7 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
         }
     };
     lines.extend(figures.into_iter().map(|(name, figure)| format!("{name:<12}{figure}")));
-    session.print(format_args!("{} has no errors.\n\n{}", model.name, lines.join("\n")))
+    program.print(format_args!("{} has no errors.\n\n{}", model.name, lines.join("\n")))
 }
 
 /// The tree, a line for each component.

@@ -12,7 +12,7 @@ use clap_complete::Shell;
 
 use crate::{
     catalogue::Catalogue, check, cluster::Cluster, compare, draw, examples, failure::Failure, messages, partition,
-    realtime, run, session::Session,
+    program::Program, realtime, run,
 };
 
 const EXAMPLES: &str = "\
@@ -63,17 +63,17 @@ impl Command {
         matches!(self, Self::Run(_) | Self::Compare(_))
     }
 
-    fn execute(self, session: &Session) -> Result<(), Failure> {
+    fn execute(self, program: &Program) -> Result<(), Failure> {
         match self {
-            Self::Run(args) => run::execute(&args, session),
-            Self::Compare(args) => compare::execute(&args, session),
-            Self::Check(args) => check::execute(&args, session),
-            Self::Draw(args) => draw::execute(&args, session),
-            Self::Partition(args) => partition::execute(*args, session),
-            Self::Realtime(args) => realtime::execute(&args, session),
-            Self::Messages => messages::execute(session),
-            Self::Examples(args) => examples::execute(&args, session),
-            Self::Completions { shell } => session.print(completions(shell).trim_end()),
+            Self::Run(args) => run::execute(&args, program),
+            Self::Compare(args) => compare::execute(&args, program),
+            Self::Check(args) => check::execute(&args, program),
+            Self::Draw(args) => draw::execute(&args, program),
+            Self::Partition(args) => partition::execute(*args, program),
+            Self::Realtime(args) => realtime::execute(&args, program),
+            Self::Messages => messages::execute(program),
+            Self::Examples(args) => examples::execute(&args, program),
+            Self::Completions { shell } => program.print(completions(shell).trim_end()),
         }
     }
 }
@@ -81,25 +81,25 @@ impl Command {
 pub(crate) fn main(catalogue: Catalogue, arguments: Vec<OsString>) -> ExitCode {
     let command =
         grammar().try_get_matches_from(arguments).and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
-    let mut session = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
-        Ok(cluster) => Session::new(catalogue, cluster),
+    let mut program = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
+        Ok(cluster) => Program::new(catalogue, cluster),
         Err(failure) => return failure.status().into(),
     };
-    let outcome = match (session.cluster.check_invocation(), command) {
+    let outcome = match (program.cluster.check_invocation(), command) {
         (Err(failure), _) => Err(failure),
-        (Ok(()), Ok(command)) if command.is_parallel() || session.cluster.disband() => command.execute(&session),
+        (Ok(()), Ok(command)) if command.is_parallel() || program.cluster.disband() => command.execute(&program),
         (Ok(()), Ok(_)) => Ok(()),
         (Ok(()), Err(usage_or_help)) => {
-            if session.cluster.is_leader() {
+            if program.cluster.is_leader() {
                 let _ = usage_or_help.print();
             }
             return if usage_or_help.use_stderr() { 2.into() } else { ExitCode::SUCCESS };
         }
     };
-    match session.cluster.leave(outcome) {
+    match program.cluster.leave(outcome) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            session.say(failure.text());
+            program.say(failure.text());
             failure.status().into()
         }
     }
@@ -111,8 +111,8 @@ fn grammar() -> clap::Command {
 
 /// For the program by its own name, which is not `warpdevs` if another crate has built it.
 fn completions(shell: Shell) -> String {
-    let (program, mut script) = (PathBuf::from(env::args_os().next().unwrap_or_default()), Vec::new());
-    let name = program.file_name().map_or("warpdevs".into(), OsStr::to_string_lossy);
+    let (path, mut script) = (PathBuf::from(env::args_os().next().unwrap_or_default()), Vec::new());
+    let name = path.file_name().map_or("warpdevs".into(), OsStr::to_string_lossy);
     clap_complete::generate(shell, &mut grammar(), name, &mut script);
     String::from_utf8_lossy(&script).into_owned()
 }

@@ -7,7 +7,7 @@ use std::{
 
 use warpdevs_models::{EXAMPLES, Example};
 
-use crate::{Parameters, failure::Failure, session::Session, units};
+use crate::{Parameters, failure::Failure, program::Program, units};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  warpdevs examples\n  warpdevs examples life && warpdevs run life.ma --until 10")]
@@ -19,18 +19,18 @@ pub(crate) struct Args {
     into: Option<PathBuf>,
 }
 
-pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
-    let Some(name) = &args.name else { return session.print(list(session)) };
+pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
+    let Some(name) = &args.name else { return program.print(list(program)) };
     let example = EXAMPLES.iter().find(|example| example.name() == name.trim_end_matches(".ma")).ok_or_else(|| {
         let names: Vec<&str> = EXAMPLES.iter().map(Example::name).collect();
         Failure::usage(format!("`{name}` is not an example with a file; those are {}", names.join(", ")))
     })?;
-    write(example, args.into.as_deref().unwrap_or(Path::new("")), session)
+    write(example, args.into.as_deref().unwrap_or(Path::new("")), program)
 }
 
-fn list(session: &Session) -> String {
+fn list(program: &Program) -> String {
     let mut lines = vec!["Models in Rust, with the defaults of what --set changes:".to_owned()];
-    for model in session.catalogue.models() {
+    for model in program.catalogue.models() {
         lines.push(format!("  {:10} {}", model.name, model.about));
         // A model names its parameters by asking for them. One that its defaults do not build has still asked.
         let mut parameters = Parameters::new(&[]);
@@ -45,7 +45,7 @@ fn list(session: &Session) -> String {
 }
 
 /// A copy that the user has changed is kept.
-fn write(example: &Example, folder: &Path, session: &Session) -> Result<(), Failure> {
+fn write(example: &Example, folder: &Path, program: &Program) -> Result<(), Failure> {
     let files = [("ma", Some(example.text())), ("pal", example.palette())];
     let named =
         |(extension, text): (_, Option<_>)| Some((folder.join(example.name()).with_extension(extension), text?));
@@ -57,7 +57,7 @@ fn write(example: &Example, folder: &Path, session: &Session) -> Result<(), Fail
     fs::create_dir_all(folder).map_err(|cause| Failure::unwritable(folder, cause))?;
     for (path, text) in files {
         fs::write(&path, text).map_err(|cause| Failure::unwritable(&path, cause))?;
-        session.print(path.display())?;
+        program.print(path.display())?;
     }
     Ok(())
 }

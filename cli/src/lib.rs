@@ -36,10 +36,10 @@ mod partition;
 mod placement;
 mod plan;
 mod problems;
+mod program;
 mod realtime;
 mod results;
 mod run;
-mod session;
 mod units;
 
 pub use warpdevs_celldevs as celldevs;

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use warpdevs_devs::classic::Simulator;
 use warpdevs_models::{MessageRow, message_table};
 
-use crate::{failure::Failure, session::Session};
+use crate::{failure::Failure, program::Program};
 
-pub(crate) fn execute(session: &Session) -> Result<(), Failure> {
+pub(crate) fn execute(program: &Program) -> Result<(), Failure> {
     let mut table = String::from("Messages of classic DEVStone, beside Table 1 of Franceschini and Bisgambiglia\n\n");
     let _ = writeln!(table, "{:11}{}", "", Simulator::ALL.map(|simulator| format!("{simulator:>16}")).concat());
     let _ = write!(table, "depth width{}", format!("{:>9}{:>7}", "here", "paper").repeat(Simulator::ALL.len()));
@@ -15,5 +15,5 @@ pub(crate) fn execute(session: &Session) -> Result<(), Failure> {
         let _ = write!(table, "\n{depth:5} {width:5}");
         counted.iter().zip(published).for_each(|(here, paper)| _ = write!(table, "{here:9}{paper:7}"));
     }
-    session.print(table)
+    program.print(table)
 }

@@ -14,7 +14,7 @@ use crate::{
     Parameters,
     catalogue::{Built, Definition, KernelModel},
     failure::Failure,
-    session::Session,
+    program::Program,
     units::Setting,
 };
 
@@ -97,19 +97,19 @@ impl ModelArgs {
     }
 
     /// A built-in's name comes before a file's, so that a command means the same in every folder.
-    pub(crate) fn source<'a>(&'a self, session: &'a Session) -> Result<Source<'a>, Failure> {
+    pub(crate) fn source<'a>(&'a self, program: &'a Program) -> Result<Source<'a>, Failure> {
         let Some(path) = &self.model else {
             return Ok(Source::File(self.model_file.as_deref().unwrap_or(Path::new("model.ma"))));
         };
         let name = path.to_string_lossy();
-        if let Some(definition) = session.catalogue.model(&name) {
+        if let Some(definition) = program.catalogue.model(&name) {
             Ok(Source::Rust(definition))
         } else if let Some(example) = EXAMPLES.iter().find(|example| example.name() == name) {
             Ok(Source::Example(example))
         } else if name.contains(['.', '/', '\\']) || path.exists() {
             Ok(Source::File(path))
         } else {
-            let names = session.catalogue.models().map(|model| model.name).chain(EXAMPLES.iter().map(Example::name));
+            let names = program.catalogue.models().map(|model| model.name).chain(EXAMPLES.iter().map(Example::name));
             let names = names.collect::<Vec<_>>().join(", ");
             Err(Failure::usage(format!("`{name}` is neither a file nor a built-in model; those are {names}")))
         }
@@ -119,7 +119,7 @@ impl ModelArgs {
     /// makes.
     pub(crate) fn load(
         &self,
-        session: &Session,
+        program: &Program,
         lps: u32,
         partition: Option<&PartitionFile>,
         listen: impl FnOnce(&mut NetworkBuilder),
@@ -128,10 +128,10 @@ impl ModelArgs {
             listen(&mut builder);
             builder.build().map(|network| Body::Devs(Box::new(network)))
         };
-        let loader = || self.loader(session, lps, partition);
-        let (name, stop_time, model) = match self.source(session)? {
+        let loader = || self.loader(program, lps, partition);
+        let (name, stop_time, model) = match self.source(program)? {
             Source::Rust(definition) => {
-                self.excuse_file_flags(session, definition.name)?;
+                self.excuse_file_flags(program, definition.name)?;
                 let (name, mut parameters) = (definition.name.to_owned(), Parameters::new(&self.parameters));
                 let (body, contents) = match (definition.build(&mut parameters)?, &self.events) {
                     (Built::Kernel(model), None) => (Body::Kernel(model), Contents::default()),
@@ -141,7 +141,7 @@ impl ModelArgs {
                     (Built::Devs(builder), None) => (build(*builder)?, Contents::default()),
                     (Built::Devs(builder), Some(path)) => {
                         let model = Loader::add_events(*builder, path)?;
-                        session.report(model.warnings());
+                        program.report(model.warnings());
                         let (builder, contents) = model.into_parts();
                         (build(builder)?, contents)
                     }
@@ -159,7 +159,7 @@ impl ModelArgs {
             }
             Source::File(path) => (path.display().to_string(), None, loader()?.load(path)?),
         };
-        session.report(model.warnings());
+        program.report(model.warnings());
         let (builder, contents) = model.into_parts();
         let identity = format!("the CD++ model whose files and flags have the fingerprint {}", contents.fingerprint());
         Ok(Loaded { name, identity, stop_time, contents, body: build(builder)? })
@@ -167,7 +167,7 @@ impl ModelArgs {
 
     fn loader<'a>(
         &self,
-        session: &'a Session,
+        program: &'a Program,
         lps: u32,
         partition: Option<&'a PartitionFile>,
     ) -> Result<Loader<'a>, Failure> {
@@ -175,10 +175,10 @@ impl ModelArgs {
             return Err(Failure::usage(format!("unknown parameter `{key}`: a model in CD++'s language has none")));
         }
         let tiling = self.tile.map_or(Tiling::for_workers(lps), Tiling::with_side);
-        let mut loader = Loader::new(&session.catalogue.atomic_types).tiling(tiling);
+        let mut loader = Loader::new(&program.catalogue.atomic_types).tiling(tiling);
         loader = self.events.iter().fold(loader, Loader::events);
         loader = self.tolerance.into_iter().fold(loader, Loader::tolerance);
-        loader = self.quantization(session).into_iter().fold(loader, Loader::quantum);
+        loader = self.quantization(program).into_iter().fold(loader, Loader::quantum);
         loader = partition.into_iter().fold(loader, Loader::partition);
         if self.has_live_inputs {
             loader = loader.live_inputs();
@@ -189,9 +189,9 @@ impl ModelArgs {
         Ok(if self.check_ambiguity { loader.check_ambiguity() } else { loader })
     }
 
-    fn quantization(&self, session: &Session) -> Option<Quantum> {
+    fn quantization(&self, program: &Program) -> Option<Quantum> {
         if self.quantum.is_none() && self.growing.or(self.shrinking).is_some() {
-            session.note("-y and -Y have no effect without -q");
+            program.note("-y and -Y have no effect without -q");
         }
         self.quantum.map(|initial| match (self.growing, self.shrinking) {
             (Some(ratio), _) => Quantum::Growing { initial, ratio },
@@ -201,13 +201,13 @@ impl ModelArgs {
     }
 
     /// A model in Rust is not loaded from files. What would have changed its results is refused.
-    fn excuse_file_flags(&self, session: &Session, name: &str) -> Result<(), Failure> {
+    fn excuse_file_flags(&self, program: &Program, name: &str) -> Result<(), Failure> {
         let numbers = [self.tolerance, self.quantum, self.growing, self.shrinking];
         if numbers.iter().any(Option::is_some) {
             return Err(Failure::usage(format!("-d, -q, -y and -Y are for CD++ models, and {name} is not one")));
         }
         if self.tile.is_some() || self.without_preprocessor || self.check_ambiguity {
-            session.note(format_args!("--tile, -b and -r have no effect on {name}"));
+            program.note(format_args!("--tile, -b and -r have no effect on {name}"));
         }
         Ok(())
     }

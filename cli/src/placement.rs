@@ -13,7 +13,7 @@ use crate::{
     failure::Failure,
     model::{Body, Loaded},
     plan::Plan,
-    session::Session,
+    program::Program,
     units,
 };
 
@@ -61,18 +61,18 @@ impl PlacementArgs {
     /// Of a kernel model's objects, or of a DEVS model's atomics. `None` leaves it to the model.
     pub(crate) fn partition(
         &self,
-        session: &Session,
+        program: &Program,
         file: Option<&PartitionFile>,
         plan: &Plan,
         lps: u32,
     ) -> Result<Option<Partition>, Failure> {
-        self.partition_with(session, file, plan.model, &self.partitioner(plan.model, plan.seed, plan.until), lps)
+        self.partition_with(program, file, plan.model, &self.partitioner(plan.model, plan.seed, plan.until), lps)
     }
 
     /// Likewise, for a caller that goes on to use the partitioner's graph and profile.
     pub(crate) fn partition_with(
         &self,
-        session: &Session,
+        program: &Program,
         file: Option<&PartitionFile>,
         model: &Loaded,
         partitioner: &Partitioner,
@@ -82,7 +82,7 @@ impl PlacementArgs {
             return Ok(self.method.map(|method| partitioner.partition(method, lps)).transpose()?);
         };
         let (partition, notes) = file.assign(&names(model), lps)?;
-        session.report(&notes);
+        program.report(&notes);
         Ok(Some(partition))
     }
 }

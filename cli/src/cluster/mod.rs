@@ -15,7 +15,7 @@ use warpdevs_kernel::{
 #[cfg(not(feature = "mpi"))]
 use self::absent::World;
 use self::launcher::Launch;
-use crate::{failure::Failure, machine, session};
+use crate::{failure::Failure, machine, program};
 
 /// This process alone, or the ranks of an MPI job.
 ///
@@ -31,7 +31,7 @@ impl Cluster {
         let launch = Launch::detect();
         let world = (is_asked_for || launch.ranks > 1).then(|| join_world(&launch)).transpose();
         world.map(|world| Self { world }).inspect_err(|failure| match launch.rank {
-            0 => session::say(failure.text()),
+            0 => program::say(failure.text()),
             _ => launcher::let_the_leader_speak(),
         })
     }

@@ -11,7 +11,7 @@ use crate::{
     model::ModelArgs,
     placement::PlacementArgs,
     plan::PlanArgs,
-    session::Session,
+    program::Program,
     units::{self, Setting},
 };
 
@@ -70,11 +70,11 @@ impl Args {
     }
 
     /// The protocols to compare with the baseline. Each option must be one of theirs.
-    pub(super) fn contenders<'a>(&self, session: &'a Session) -> Result<Vec<&'a dyn Engine>, Failure> {
-        self.protocols.iter().try_for_each(|name| session.catalogue.protocol(name).map(drop))?;
+    pub(super) fn contenders<'a>(&self, program: &'a Program) -> Result<Vec<&'a dyn Engine>, Failure> {
+        self.protocols.iter().try_for_each(|name| program.catalogue.protocol(name).map(drop))?;
         let is_wanted = |name: &str| self.protocols.is_empty() || self.protocols.iter().any(|wanted| wanted == name);
         let is_contender = |engine: &&dyn Engine| engine.name() != Sequential.name() && is_wanted(engine.name());
-        let contenders: Vec<_> = session.catalogue.protocols().filter(is_contender).collect();
+        let contenders: Vec<_> = program.catalogue.protocols().filter(is_contender).collect();
 
         for option in &self.plan.options {
             if !contenders.iter().any(|engine| knows(*engine, option)) {
@@ -95,9 +95,9 @@ impl Args {
     }
 
     /// The numbers of workers in each process, in rising order.
-    pub(super) fn worker_counts(&self, session: &Session) -> Vec<u32> {
+    pub(super) fn worker_counts(&self, program: &Program) -> Vec<u32> {
         let mut counts = self.workers.clone();
-        if counts.is_empty() && session.cluster.ranks() > 1 {
+        if counts.is_empty() && program.cluster.ranks() > 1 {
             counts.push(1);
         } else if counts.is_empty() {
             let most = if self.machine.is_simulated() { SIMULATED_LPS } else { machine::cores().max(2) };

@@ -15,7 +15,7 @@ use super::{
     comparison::Setback,
     trial::{Host, Trial},
 };
-use crate::{failure::Failure, session::Session};
+use crate::{failure::Failure, program::Program};
 
 /// The child is this program with the same arguments. This variable holds its trial, as JSON.
 const VARIABLE: &str = "WARPDEVS_TRIAL";
@@ -26,15 +26,15 @@ const GRACE: Duration = Duration::from_secs(2);
 
 type Outcome = Result<Report, Setback>;
 
-pub(super) fn measure(trial: &Trial, args: &Args, session: &Session) -> Result<Outcome, Failure> {
-    if !session.cluster.is_mpi() {
+pub(super) fn measure(trial: &Trial, args: &Args, program: &Program) -> Result<Outcome, Failure> {
+    if !program.cluster.is_mpi() {
         return in_a_child(trial).map_err(|cause| Failure::new(format!("cannot start a run: {cause}")));
     }
     // A rank cannot start another. Linux can at least forget the peak so far.
     let _ = fs::write("/proc/self/clear_refs", "5");
     match trial.host {
-        Host::Alone => session.cluster.lead(|| trial.run(args, session)),
-        _ => Ok(trial.run(args, session)),
+        Host::Alone => program.cluster.lead(|| trial.run(args, program)),
+        _ => Ok(trial.run(args, program)),
     }
 }
 
@@ -58,7 +58,7 @@ pub(super) fn assigned() -> Option<Trial> {
     serde_json::from_str(&env::var(VARIABLE).ok()?).ok()
 }
 
-pub(super) fn serve(trial: &Trial, args: &Args, session: &Session) -> Result<(), Failure> {
+pub(super) fn serve(trial: &Trial, args: &Args, program: &Program) -> Result<(), Failure> {
     thread::spawn(|| {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         process::exit(1);
@@ -71,7 +71,7 @@ pub(super) fn serve(trial: &Trial, args: &Args, session: &Session) -> Result<(),
             process::exit(1);
         });
     }
-    session.print(answer(&trial.run(args, session)))
+    program.print(answer(&trial.run(args, program)))
 }
 
 fn answer(outcome: &Outcome) -> String {

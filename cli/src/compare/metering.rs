@@ -14,7 +14,7 @@ use super::{
     comparison::Row,
     trial::{Host, Trial},
 };
-use crate::{failure::Failure, results::Results, session::Session};
+use crate::{failure::Failure, program::Program, results::Results};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Metered {
@@ -24,13 +24,13 @@ pub(super) struct Metered {
 }
 
 /// All protocols agree on the metrics, so one sequential run for each number of LPs gives them, and no timed run pays.
-pub(super) fn measure(args: &Args, session: &Session, rows: &[Row], until: Time) -> Result<Vec<Metered>, Failure> {
+pub(super) fn measure(args: &Args, program: &Program, rows: &[Row], until: Time) -> Result<Vec<Metered>, Failure> {
     let counts: BTreeSet<u32> =
         rows.iter().filter(|row| row.lps > 1 && row.figures().is_some()).map(|row| row.lps).collect();
     let measure = |lps| {
         let protocol = Sequential.name().to_owned();
         let trial = Trial { protocol, workers: lps, host: Host::Alone, until, timeout: None, is_metered: true };
-        trial.with_plan(args, session, |plan| {
+        trial.with_plan(args, program, |plan| {
             let mut results = Results { meter: Some(Meter::new(lps)), ..Results::default() };
             plan.run(&mut results)?;
             Ok(results.meter.map(|meter| Metered { lps, metrics: meter.finish() }))

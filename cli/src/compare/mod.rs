@@ -24,45 +24,45 @@ use self::{
     series::Series,
     table::Table,
 };
-use crate::{failure::Failure, machine, model::Body, session::Session};
+use crate::{failure::Failure, machine, model::Body, program::Program};
 
-pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
+pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
     if let Some(trial) = isolation::assigned() {
-        return isolation::serve(&trial, args, session);
+        return isolation::serve(&trial, args, program);
     }
     let mut comparison = match args.merge.split_first() {
-        Some((first, others)) => merge(args, session, Comparison::read(first)?, others)?,
-        None => measure(args, session)?,
+        Some((first, others)) => merge(args, program, Comparison::read(first)?, others)?,
+        None => measure(args, program)?,
     };
     comparison.relate();
     // The files come first, so that a closed pipe does not cost the measurements.
-    let written = session.cluster.lead(|| write(&comparison, &args.files()))?;
-    session.cluster.agree(show(&comparison, session).and(written))?;
+    let written = program.cluster.lead(|| write(&comparison, &args.files()))?;
+    program.cluster.agree(show(&comparison, program).and(written))?;
     let [csv, json, html] = args.files().map(|path| path.display().to_string());
-    session.say(format_args!("wrote {csv}, {json} and {html}"));
+    program.say(format_args!("wrote {csv}, {json} and {html}"));
     match &comparison.faults()[..] {
         [] => Ok(()),
         faults => Err(Failure::new(faults.join("\nerror: "))),
     }
 }
 
-fn measure(args: &Args, session: &Session) -> Result<Comparison, Failure> {
-    let cluster = &session.cluster;
-    let contenders = cluster.agree(args.contenders(session))?;
+fn measure(args: &Args, program: &Program) -> Result<Comparison, Failure> {
+    let cluster = &program.cluster;
+    let contenders = cluster.agree(args.contenders(program))?;
     cluster.agree(args.machine.transport(cluster, 1).map(drop))?;
     let file = cluster.agree(args.placement.file())?;
-    let model = cluster.agree(args.model.load(session, 1, file.as_ref(), |_| {}))?;
+    let model = cluster.agree(args.model.load(program, 1, file.as_ref(), |_| {}))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
     let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&args.placement.partition_file).cloned().collect();
     cluster.lead(|| check_outputs(&args.files(), &inputs).map_err(Failure::from))??;
 
     // Each trial loads the model again, and its warnings have been shown.
-    let series = session.quietly(|| Series::new(args, session, &model, &contenders))?;
+    let series = program.quietly(|| Series::new(args, program, &model, &contenders))?;
     let (name, identity, until) = (model.name.clone(), model.identity.clone(), series.until());
     let is_devs = matches!(model.body, Body::Devs(_));
     drop(model);
-    let (digest, rows) = session.quietly(|| series.run())?;
-    let meter = || session.quietly(|| metering::measure(args, session, &rows, until));
+    let (digest, rows) = program.quietly(|| series.run())?;
+    let meter = || program.quietly(|| metering::measure(args, program, &rows, until));
     let metrics = if is_devs && cluster.is_leader() { meter() } else { Ok(Vec::new()) };
     let link = Link { latency_seconds: args.machine.latency.as_secs_f64(), bytes_per_second: args.machine.bandwidth };
     Ok(Comparison {
@@ -80,8 +80,8 @@ fn measure(args: &Args, session: &Session) -> Result<Comparison, Failure> {
     })
 }
 
-fn merge(args: &Args, session: &Session, mut merged: Comparison, others: &[PathBuf]) -> Result<Comparison, Failure> {
-    session.cluster.lead(|| check_outputs(&args.files(), &args.merge).map_err(Failure::from))??;
+fn merge(args: &Args, program: &Program, mut merged: Comparison, others: &[PathBuf]) -> Result<Comparison, Failure> {
+    program.cluster.lead(|| check_outputs(&args.files(), &args.merge).map_err(Failure::from))??;
     for path in others {
         let outcome = merged.merge(Comparison::read(path)?);
         outcome.map_err(|cause| Failure::new(format!("cannot merge {}: {cause}", path.display())))?;
@@ -89,9 +89,9 @@ fn merge(args: &Args, session: &Session, mut merged: Comparison, others: &[PathB
     Ok(merged)
 }
 
-fn show(comparison: &Comparison, session: &Session) -> Result<(), Failure> {
-    session.print(format_args!("{}\n\n{}", table::caption(comparison), Table::of(comparison).to_text()))?;
-    table::disclaimer(comparison).map_or(Ok(()), |text| session.print(format_args!("\n{text}")))
+fn show(comparison: &Comparison, program: &Program) -> Result<(), Failure> {
+    program.print(format_args!("{}\n\n{}", table::caption(comparison), Table::of(comparison).to_text()))?;
+    table::disclaimer(comparison).map_or(Ok(()), |text| program.print(format_args!("\n{text}")))
 }
 
 fn write(comparison: &Comparison, [csv, json, html]: &[PathBuf; 3]) -> Result<(), Failure> {

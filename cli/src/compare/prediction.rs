@@ -10,7 +10,7 @@ use super::{
     isolation,
     trial::{Host, Trial},
 };
-use crate::{failure::Failure, session::Session};
+use crate::{failure::Failure, program::Program};
 
 /// Measures the model as each trial lays it out.
 ///
@@ -18,7 +18,7 @@ use crate::{failure::Failure, session::Session};
 /// the LPs and the simulator. A kernel model's do not.
 pub(super) struct Predictor<'a> {
     args: &'a Args,
-    session: &'a Session,
+    program: &'a Program,
     is_layered: bool,
     /// By the number of LPs, and by whether the protocol keeps time order, which chooses the simulator.
     known: Vec<((u32, bool), Shape)>,
@@ -31,13 +31,13 @@ pub(super) struct Shape {
 }
 
 impl<'a> Predictor<'a> {
-    pub(super) fn new(args: &'a Args, session: &'a Session, is_layered: bool) -> Self {
-        Self { args, session, is_layered, known: Vec::new() }
+    pub(super) fn new(args: &'a Args, program: &'a Program, is_layered: bool) -> Self {
+        Self { args, program, is_layered, known: Vec::new() }
     }
 
     pub(super) fn shape(&mut self, trial: &Trial, baseline: &Report) -> Result<Shape, Setback> {
-        let Self { args, session, is_layered, .. } = *self;
-        let keeps_time_order = session.catalogue.protocol(&trial.protocol)?.keeps_time_order();
+        let Self { args, program, is_layered, .. } = *self;
+        let keeps_time_order = program.catalogue.protocol(&trial.protocol)?.keeps_time_order();
         let layout = if is_layered { (trial.workers, keeps_time_order) } else { (1, true) };
         if let Some(&(_, shape)) = self.known.iter().find(|(known, _)| *known == layout) {
             return Ok(shape);
@@ -45,10 +45,10 @@ impl<'a> Predictor<'a> {
         let alone = Trial { host: Host::Alone, ..trial.clone() };
         let event_cost = match args.machine.event_cost {
             Some(given) => given,
-            None if is_layered => cost_of_an_event(&isolation::measure(&alone, args, session)??),
+            None if is_layered => cost_of_an_event(&isolation::measure(&alone, args, program)??),
             None => cost_of_an_event(baseline),
         };
-        let critical_path = alone.with_plan(args, session, |plan| plan.critical_path().map_err(Failure::from))?;
+        let critical_path = alone.with_plan(args, program, |plan| plan.critical_path().map_err(Failure::from))?;
         let shape = Shape { event_cost, critical_path };
         self.known.push((layout, shape));
         Ok(shape)

@@ -16,7 +16,7 @@ use crate::{
     catalogue::Engine,
     failure::Failure,
     model::{Body, Loaded},
-    session::Session,
+    program::Program,
 };
 
 const RUNS: u32 = 5;
@@ -29,7 +29,7 @@ const BUDGET: Duration = Duration::from_secs(40);
 
 pub(super) struct Series<'a> {
     args: &'a Args,
-    session: &'a Session,
+    program: &'a Program,
     predictor: Predictor<'a>,
     baseline: Entry,
     contenders: Vec<Entry>,
@@ -46,7 +46,7 @@ struct Entry {
 impl<'a> Series<'a> {
     pub(super) fn new(
         args: &'a Args,
-        session: &'a Session,
+        program: &'a Program,
         model: &Loaded,
         engines: &[&dyn Engine],
     ) -> Result<Self, Failure> {
@@ -61,23 +61,23 @@ impl<'a> Series<'a> {
         };
         if args.plan.until.is_none() {
             let budget = if args.machine.is_simulated() { SIMULATED_BUDGET } else { SEQUENTIAL_BUDGET };
-            let find = || baseline.with_plan(args, session, |plan| horizon::within(plan, budget));
-            baseline.until = session.cluster.lead(find)??;
+            let find = || baseline.with_plan(args, program, |plan| horizon::within(plan, budget));
+            baseline.until = program.cluster.lead(find)??;
         }
 
-        let counts = args.worker_counts(session);
+        let counts = args.worker_counts(program);
         let entry = |engine: &dyn Engine, workers| {
             let trial = Trial { protocol: engine.name().to_owned(), workers, host: Host::Real, ..baseline.clone() };
-            let refusal = engine.objection(&args.choice(engine).options, session.cluster.ranks() * workers);
+            let refusal = engine.objection(&args.choice(engine).options, program.cluster.ranks() * workers);
             Entry { trial, shape: None, reports: refusal.map(Setback::Refused).map_or(Ok(Vec::new()), Err) }
         };
         let contenders =
             engines.iter().flat_map(|&engine| counts.iter().map(move |&workers| entry(engine, workers))).collect();
-        let bar = if session.cluster.is_leader() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
+        let bar = if program.cluster.is_leader() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
         Ok(Self {
             args,
-            session,
-            predictor: Predictor::new(args, session, !matches!(model.body, Body::Kernel(_))),
+            program,
+            predictor: Predictor::new(args, program, !matches!(model.body, Body::Kernel(_))),
             baseline: Entry { trial: baseline, shape: None, reports: Ok(Vec::new()) },
             contenders,
             bar: bar.with_finish(ProgressFinish::AndClear),
@@ -90,17 +90,17 @@ impl<'a> Series<'a> {
 
     /// Makes all the runs. Returns the digest of the first, which is sequential, and the rows.
     pub(super) fn run(mut self) -> Result<(String, Vec<Row>), Failure> {
-        let Self { args, session, .. } = self;
+        let Self { args, program, .. } = self;
         let (started, runs) = (Instant::now(), args.runs.unwrap_or(RUNS));
         let is_hurried = args.runs.is_none() && args.plan.until.is_none();
         for round in 1..=runs {
             let round_started = Instant::now();
             self.bar.set_message(format!("run {round} of {runs}: sequential"));
-            self.baseline.measure(args, session)?;
+            self.baseline.measure(args, program)?;
             if !args.machine.is_simulated() {
                 self.measure_contenders(&format!("run {round} of {runs}"))?;
             }
-            if is_hurried && session.cluster.lead(|| started.elapsed() + round_started.elapsed() > BUDGET)? {
+            if is_hurried && program.cluster.lead(|| started.elapsed() + round_started.elapsed() > BUDGET)? {
                 break;
             }
         }
@@ -111,7 +111,7 @@ impl<'a> Series<'a> {
 
         let digest = self.baseline_reports()?[0].digest.to_string();
         let entries = [&self.baseline].into_iter().chain(&self.contenders);
-        let mut rows: Vec<Row> = entries.map(|entry| entry.row(args, session, &digest)).collect();
+        let mut rows: Vec<Row> = entries.map(|entry| entry.row(args, program, &digest)).collect();
         rows.dedup_by(|row, before| row.protocol == before.protocol && row.is_refused_like(before));
         Ok((digest, rows))
     }
@@ -122,11 +122,11 @@ impl<'a> Series<'a> {
     }
 
     fn measure_contenders(&mut self, doing: &str) -> Result<(), Failure> {
-        let Self { args, session, .. } = *self;
+        let Self { args, program, .. } = *self;
         let baseline = Figures::median(self.baseline_reports()?, |report| report.wall_time).clone();
         let timeout = args.timeout.or(args.plan.until.is_none().then(|| TIMEOUT.max(10 * baseline.wall_time)));
         for entry in self.contenders.iter_mut().filter(|entry| entry.reports.is_ok()) {
-            let lps = session.cluster.ranks() * entry.trial.workers;
+            let lps = program.cluster.ranks() * entry.trial.workers;
             self.bar.set_message(format!("{doing}: {} on {lps} LPs", entry.trial.protocol));
             entry.trial.timeout = timeout;
             if args.machine.is_simulated() {
@@ -135,7 +135,7 @@ impl<'a> Series<'a> {
                     Err(setback) => entry.reports = Err(setback),
                 }
             }
-            entry.measure(args, session)?;
+            entry.measure(args, program)?;
         }
         Ok(())
     }
@@ -143,9 +143,9 @@ impl<'a> Series<'a> {
 
 impl Entry {
     /// One more run, unless an earlier one has come to nothing.
-    fn measure(&mut self, args: &Args, session: &Session) -> Result<(), Failure> {
+    fn measure(&mut self, args: &Args, program: &Program) -> Result<(), Failure> {
         if let Ok(reports) = &mut self.reports {
-            match isolation::measure(&self.trial, args, session)? {
+            match isolation::measure(&self.trial, args, program)? {
                 Ok(report) => reports.push(report),
                 Err(setback) => self.reports = Err(setback),
             }
@@ -153,11 +153,11 @@ impl Entry {
         Ok(())
     }
 
-    fn row(&self, args: &Args, session: &Session, digest: &str) -> Row {
+    fn row(&self, args: &Args, program: &Program, digest: &str) -> Row {
         let Trial { ref protocol, workers, host, .. } = self.trial;
         let (transport, ranks) = match host {
             Host::Alone => ("threads", 1),
-            _ => (args.machine.name(&session.cluster), session.cluster.ranks()),
+            _ => (args.machine.name(&program.cluster), program.cluster.ranks()),
         };
         let (lps, predicted) = (ranks * workers, host != Host::Alone && args.machine.is_simulated());
         let verdict = match &self.reports {

@@ -18,7 +18,7 @@ use warpdevs_kernel::{
 };
 
 use super::{Args, comparison::Setback};
-use crate::{failure::Failure, model::Body, plan::Plan, results::Results, session::Session, units};
+use crate::{failure::Failure, model::Body, plan::Plan, program::Program, results::Results, units};
 
 /// What one run of a comparison differs by. The rest follows from the command line.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,8 +44,8 @@ pub(super) enum Host {
 }
 
 impl Trial {
-    pub(super) fn run(&self, args: &Args, session: &Session) -> Result<Report, Setback> {
-        let report = self.with_plan(args, session, |plan| {
+    pub(super) fn run(&self, args: &Args, program: &Program) -> Result<Report, Setback> {
+        let report = self.with_plan(args, program, |plan| {
             plan.check().map_err(|refusal| Setback::Refused(refusal.cause().to_owned()))?;
             run_within(plan, self.timeout).map_err(Setback::from)
         })?;
@@ -64,7 +64,7 @@ impl Trial {
     pub(super) fn with_plan<T, E: From<Failure>>(
         &self,
         args: &Args,
-        session: &Session,
+        program: &Program,
         work: impl FnOnce(Plan) -> Result<T, E>,
     ) -> Result<T, E> {
         let mut machine = args.machine.clone();
@@ -73,18 +73,18 @@ impl Trial {
         }
         let (transport, lps): (Box<dyn Transport>, u32) = match self.host {
             Host::Alone => (Box::new(Threads::new(1)), self.workers),
-            _ => (machine.transport(&session.cluster, self.workers)?, session.cluster.ranks() * self.workers),
+            _ => (machine.transport(&program.cluster, self.workers)?, program.cluster.ranks() * self.workers),
         };
         let file = args.placement.file()?;
-        let model = args.model.load(session, args.placement.tiled_for(lps), file.as_ref(), |builder| {
+        let model = args.model.load(program, args.placement.tiled_for(lps), file.as_ref(), |builder| {
             if self.is_metered {
                 builder.listen(Topic::Load);
             }
         })?;
-        let choice = args.choice(session.catalogue.protocol(&self.protocol)?);
+        let choice = args.choice(program.catalogue.protocol(&self.protocol)?);
         let mut plan = Plan::new(&args.plan, &model, choice, &*transport);
         plan.until = self.until;
-        plan.partition = args.placement.partition(session, file.as_ref(), &plan, lps)?;
+        plan.partition = args.placement.partition(program, file.as_ref(), &plan, lps)?;
         if self.host == Host::Alone {
             plan.protocol = args.choice(&Sequential);
             plan.partition = match &model.body {

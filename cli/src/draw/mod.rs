@@ -41,7 +41,7 @@ use self::{
 use crate::{
     failure::Failure,
     model::{Body, Loaded},
-    session::Session,
+    program::Program,
 };
 
 /// A run without a stop time may never end, so it is cut off after about this many values, in 100 to 10,000 frames.
@@ -49,7 +49,7 @@ const UNBOUNDED_VALUES: usize = 200_000_000;
 
 /// All that decides the frames.
 struct Shoot<'a> {
-    session: &'a Session,
+    program: &'a Program,
     source: Source<'a>,
     /// Unless there is only a log.
     space: Option<&'a Space>,
@@ -58,15 +58,15 @@ struct Shoot<'a> {
     schedule: Schedule,
 }
 
-pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
+pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
     let format = args.format()?;
     let named_log = args.model.named().filter(|name| is_log(name) && args.log.is_none());
     let log = args.log.as_deref().or(named_log);
     let has_model = log.is_none() || args.model.named() != named_log;
     let model = has_model
-        .then(|| args.model.load(session, 1, None, |builder| _ = builder.listen(Topic::Observations)))
+        .then(|| args.model.load(program, 1, None, |builder| _ = builder.listen(Topic::Observations)))
         .transpose()?;
-    let shoot = Shoot::new(args, format, model.as_ref(), log, session)?;
+    let shoot = Shoot::new(args, format, model.as_ref(), log, program)?;
 
     let inputs = model.iter().flat_map(|model| model.contents.inputs()).map(PathBuf::as_path);
     let inputs: Vec<PathBuf> = inputs.chain(log).chain(args.palette.as_deref()).map(Path::to_owned).collect();
@@ -105,15 +105,15 @@ fn unwritten(cause: io::Error) -> Failure {
 
 /// `owner` is the model or log whose palette is the default.
 fn paint(args: &Args, format: Format, shoot: &Shoot, owner: Option<&Path>) -> Result<(), Failure> {
-    let session = shoot.session;
+    let program = shoot.program;
     let palette = match &args.palette {
         Some(path) if path.as_os_str() == "none" => None,
         Some(path) => Some(Palette::read(path)?),
         None if args.range.is_some() => None,
-        None => owner.and_then(|owner| palette::of_model(owner, &shoot.subject.space, session)),
+        None => owner.and_then(|owner| palette::of_model(owner, &shoot.subject.space, program)),
     };
     if shoot.layers.len() > MOST_LAYERS {
-        session.note(format_args!("only the first {MOST_LAYERS} layers are drawn; --layer picks another"));
+        program.note(format_args!("only the first {MOST_LAYERS} layers are drawn; --layer picks another"));
     }
     let frames = if format == Format::Png { 1 } else { args.frames as usize };
     let reel = shoot.film(Reel::new(&shoot.subject, &shoot.layers, frames))?;
@@ -124,7 +124,7 @@ fn paint(args: &Args, format: Format, shoot: &Shoot, owner: Option<&Path>) -> Re
     };
     let Some(path) = &args.output else { return terminal::play(&reel, &scale, args.rate).map_err(unwritten) };
     image::save(path, format, &reel, &scale, args.size, args.rate)?;
-    session.say(format_args!("{}: {} of {} frames of {}", path.display(), reel.frames.len(), reel.shown, reel.title));
+    program.say(format_args!("{}: {} of {} frames of {}", path.display(), reel.frames.len(), reel.shown, reel.title));
     Ok(())
 }
 
@@ -134,7 +134,7 @@ impl<'a> Shoot<'a> {
         format: Format,
         model: Option<&'a Loaded>,
         log: Option<&'a Path>,
-        session: &'a Session,
+        program: &'a Program,
     ) -> Result<Self, Failure> {
         let spaces = model.map_or(&[][..], |model| model.contents.spaces());
         let candidates = match log.filter(|_| model.is_none()) {
@@ -158,7 +158,7 @@ impl<'a> Shoot<'a> {
         let is_bounded = until.is_some() || log.is_some();
         let most = if is_bounded { usize::MAX } else { (UNBOUNDED_VALUES / subject.cells()).clamp(100, 10_000) };
         let schedule = Schedule { from: args.from, step: args.step, until: until.unwrap_or(Time::NEVER), most };
-        Ok(Shoot { session, source, space, layers: subject::layers(&subject, &args.layer)?, subject, schedule })
+        Ok(Shoot { program, source, space, layers: subject::layers(&subject, &args.layer)?, subject, schedule })
     }
 
     fn film<S: Screen>(&self, screen: S) -> Result<S, Failure> {
@@ -167,9 +167,9 @@ impl<'a> Shoot<'a> {
         let values =
             self.space.filter(is_published).map_or_else(|| vec![f64::NAN; self.subject.cells()], initial_values);
         let mut camera = Camera::new(screen, self.schedule, values);
-        self.source.play(&self.subject, self.schedule.until, &mut camera, self.session)?;
+        self.source.play(&self.subject, self.schedule.until, &mut camera, self.program)?;
         if camera.is_done() {
-            self.session
+            self.program
                 .note(format_args!("the run is cut off after {} frames; --until sets its end", self.schedule.most));
         }
         camera.finish().map_err(unwritten)

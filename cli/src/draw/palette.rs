@@ -8,20 +8,20 @@ use std::{
 use warpdevs_celldevs::cdpp::Palette;
 use warpdevs_models::EXAMPLES;
 
-use crate::session::Session;
+use crate::program::Program;
 
 /// The palette of the file or example `model`, if it has one that can be read.
-pub(super) fn of_model(model: &Path, space: &str, session: &Session) -> Option<Palette> {
+pub(super) fn of_model(model: &Path, space: &str, program: &Program) -> Option<Palette> {
     if let Some(example) = EXAMPLES.iter().find(|example| model.as_os_str() == example.name()) {
         return Palette::from_text(example.name(), example.palette()?).ok();
     }
     let path = beside(model, space)?;
     let palette = Palette::read(&path);
     match &palette {
-        Ok(_) => session.note(format_args!("the colours are those of {}", path.display())),
+        Ok(_) => program.note(format_args!("the colours are those of {}", path.display())),
         Err(problems) => {
             let first = problems.iter().next().map(ToString::to_string).unwrap_or_default();
-            session.warn(format_args!("the palette is not used: {first}"));
+            program.warn(format_args!("the palette is not used: {first}"));
         }
     }
     palette.ok()

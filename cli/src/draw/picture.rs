@@ -18,7 +18,7 @@ use super::{
 use crate::{
     failure::Failure,
     model::{Body, Loaded},
-    session::Session,
+    program::Program,
 };
 
 /// Films a model's first space as `warpdevs draw` does by default. The run must listen to observations.
@@ -31,7 +31,7 @@ pub(crate) struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    pub(crate) fn new(path: &'a Path, model: &Loaded, session: &Session) -> Result<Self, Failure> {
+    pub(crate) fn new(path: &'a Path, model: &Loaded, program: &Program) -> Result<Self, Failure> {
         let Some(format @ (Format::Gif | Format::Png)) = Format::of(path) else {
             return Err(Failure::usage("--picture makes a .gif or a .png; `warpdevs draw` makes more"));
         };
@@ -44,7 +44,7 @@ impl<'a> Picture<'a> {
         Ok(Picture {
             path,
             format,
-            palette: palette::of_model(model.name.as_ref(), space.name(), session),
+            palette: palette::of_model(model.name.as_ref(), space.name(), program),
             lens: Lens::new(network, space, &subject),
             camera: Camera::new(reel, Schedule::default(), initial_values(space)),
         })

@@ -11,7 +11,7 @@ use warpdevs_devs::{ComponentId, Entry, Flat, InOrder, Network, Record};
 use warpdevs_kernel::{Output, Simulation, Sink, Time, VirtualTime};
 
 use super::frames::{Camera, Screen, Subject, listed, shown};
-use crate::{failure::Failure, results::Warnings, session::Session};
+use crate::{failure::Failure, program::Program, results::Warnings};
 
 /// Picks one port of one space out of the records of a run, which must listen to observations.
 pub(super) struct Lens {
@@ -57,7 +57,7 @@ impl Source<'_> {
         subject: &Subject,
         until: Time,
         camera: &mut Camera<impl Screen>,
-        session: &Session,
+        program: &Program,
     ) -> Result<(), Failure> {
         match self {
             Source::Run { network, lens, seed } => {
@@ -66,7 +66,7 @@ impl Source<'_> {
                 let model = Flat::new(network, 1);
                 let simulation = Simulation::new(&model).until(until).seed(*seed).interrupt(&enough);
                 let outcome = simulation.run_into(&mut InOrder::new(network, &mut sink));
-                sink.warnings.lines().iter().for_each(|line| session.warn(line));
+                sink.warnings.lines().iter().for_each(|line| program.warn(line));
                 Ok(outcome.map(drop)?)
             }
             Source::Log(path) => replay(path, subject, until, camera),

@@ -20,7 +20,7 @@ use crate::{
     machine,
     model::{Loaded, ModelArgs},
     placement::{self, PlacementArgs},
-    session::Session,
+    program::Program,
     units,
 };
 
@@ -56,7 +56,7 @@ pub(crate) struct Args {
     placement: PlacementArgs,
 }
 
-pub(crate) fn execute(mut args: Args, session: &Session) -> Result<(), Failure> {
+pub(crate) fn execute(mut args: Args, program: &Program) -> Result<(), Failure> {
     if args.placement.partition_file.is_none() {
         args.placement.method.get_or_insert(Method::Activity);
     }
@@ -65,13 +65,13 @@ pub(crate) fn execute(mut args: Args, session: &Session) -> Result<(), Failure> 
     }
     let Args { parts, placement, .. } = &args;
     let file = placement.file()?;
-    let model = args.model.load(session, placement.tiled_for(*parts), file.as_ref(), |_| {})?;
+    let model = args.model.load(program, placement.tiled_for(*parts), file.as_ref(), |_| {})?;
     let outputs: Vec<PathBuf> = args.output.iter().chain(&args.picture).cloned().collect();
     let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&placement.partition_file).cloned().collect();
     check_outputs(&outputs, &inputs)?;
 
     let partitioner = placement.partitioner(&model, args.seed, args.until.or(model.stop_time).unwrap_or(Time::NEVER));
-    let partition = placement.partition_with(session, file.as_ref(), &model, &partitioner, *parts)?;
+    let partition = placement.partition_with(program, file.as_ref(), &model, &partitioner, *parts)?;
     let partition = partition.expect("there is a method or a file");
     let source = match &placement.partition_file {
         Some(path) => path.display().to_string(),
@@ -87,7 +87,7 @@ pub(crate) fn execute(mut args: Args, session: &Session) -> Result<(), Failure> 
             .and_then(|svg| fs::write(path, svg))
             .map_err(|cause| Failure::unwritable(path, cause))?;
     }
-    session.print(verdict)
+    program.print(verdict)
 }
 
 fn write_file(path: &Path, model: &Loaded, partition: &Partition) -> io::Result<()> {

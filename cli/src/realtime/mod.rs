@@ -32,17 +32,17 @@ use self::{
     summary::Summary,
     writer::{Outlet, Writer},
 };
-use crate::{failure::Failure, model::Body, results::Warnings, run::interrupt, session::Session};
+use crate::{failure::Failure, model::Body, program::Program, results::Warnings, run::interrupt};
 
 /// Inputs wait no longer than it takes to run this many, so the time that they are given stays close to their arrival.
 const INPUT_QUEUE: usize = 64;
 const OUTPUT_QUEUE: usize = 4096;
 
-pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
-    if session.cluster.ranks() > 1 {
+pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
+    if program.cluster.ranks() > 1 {
         return Err(Failure::usage("a real-time run is one process: start it without mpirun"));
     }
-    let model = args.model.with_live_inputs().load(session, 1, None, |_| ())?;
+    let model = args.model.with_live_inputs().load(program, 1, None, |_| ())?;
     let Body::Devs(network) = &model.body else {
         return Err(Failure::usage(format!(
             "{} is not a DEVS model, so it has no ports to run in real time",
@@ -53,7 +53,7 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     let files: Vec<PathBuf> = args.record.iter().chain(&args.stats).cloned().collect();
     check_outputs(&files, model.contents.inputs())?;
 
-    let (source, peer): (Box<dyn Read + Send>, _) = match args.peer.meet(session)? {
+    let (source, peer): (Box<dyn Read + Send>, _) = match args.peer.meet(program)? {
         Some((from, to)) => (Box::new(from), Some(Outlet::new(to, sent))),
         None => (Box::new(io::stdin()), None),
     };
@@ -64,15 +64,15 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     let reader = Reader { ports: Ports::inputs(network), skipped: Arc::default() };
     let skipped = Arc::clone(&reader.skipped);
 
-    let outcome = pace(args, session, network, (reader, source), &mut writer)?;
+    let outcome = pace(args, program, network, (reader, source), &mut writer)?;
     let skipped = skipped.load(Ordering::Relaxed) + writer.refused;
-    writer.warnings.lines().iter().for_each(|line| session.warn(line));
+    writer.warnings.lines().iter().for_each(|line| program.warn(line));
     let has_lost_reader = close(args, writer)?;
     let mut report = outcome.map_err(Failure::new)?;
     if has_lost_reader && report.stop == Stop::Interrupted {
         report.stop = Stop::OutputsClosed;
     }
-    conclude(session, &Summary { args, model: &model.name, report, skipped })
+    conclude(program, &Summary { args, model: &model.name, report, skipped })
 }
 
 fn output_ports(network: &Network, typed: &[String]) -> Result<Vec<String>, Failure> {
@@ -82,7 +82,7 @@ fn output_ports(network: &Network, typed: &[String]) -> Result<Vec<String>, Fail
 
 fn pace(
     args: &Args,
-    session: &Session,
+    program: &Program,
     network: &Network,
     (reader, source): (Reader, Box<dyn Read + Send>),
     writer: &mut Writer,
@@ -101,7 +101,7 @@ fn pace(
     thread::spawn(move || reader.run(source, &stimuli));
     Ok(thread::scope(|scope| {
         let running = scope.spawn(|| run.run(inputs, outputs));
-        writer.run(&events, network, session, &stop);
+        writer.run(&events, network, program, &stop);
         running.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
     }))
 }
@@ -119,8 +119,8 @@ fn close(args: &Args, writer: Writer) -> Result<bool, Failure> {
     }
 }
 
-fn conclude(session: &Session, summary: &Summary) -> Result<(), Failure> {
-    session.say(summary);
+fn conclude(program: &Program, summary: &Summary) -> Result<(), Failure> {
+    program.say(summary);
     if let Some(path) = &summary.args.stats {
         fs::write(path, format!("{:#}\n", summary.to_json())).map_err(|cause| Failure::unwritable(path, cause))?;
     }

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use crate::{failure::Failure, session::Session};
+use crate::{failure::Failure, program::Program};
 
 /// A peer that takes in nothing for this long, with the socket's buffers full, counts as gone.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -28,9 +28,9 @@ pub(super) struct PeerArgs {
 
 impl PeerArgs {
     /// The two directions of the socket, once the peer is there; `None` if no socket is asked for.
-    pub(super) fn meet(&self, session: &Session) -> Result<Option<(TcpStream, TcpStream)>, Failure> {
+    pub(super) fn meet(&self, program: &Program) -> Result<Option<(TcpStream, TcpStream)>, Failure> {
         let (verb, address, stream) = match (self.listen, self.connect) {
-            (Some(address), _) => ("listen on", address, accept(address, session)),
+            (Some(address), _) => ("listen on", address, accept(address, program)),
             (_, Some(address)) => ("connect to", address, TcpStream::connect_timeout(&address, PATIENCE)),
             _ => return Ok(None),
         };
@@ -43,12 +43,12 @@ impl PeerArgs {
     }
 }
 
-fn accept(address: SocketAddr, session: &Session) -> io::Result<TcpStream> {
+fn accept(address: SocketAddr, program: &Program) -> io::Result<TcpStream> {
     let listener = TcpListener::bind(address)?;
     if !address.ip().is_loopback() {
-        session.warn("anyone who can reach this address can drive the model: there is no authentication");
+        program.warn("anyone who can reach this address can drive the model: there is no authentication");
     }
-    session.say(format_args!("listening on {}", listener.local_addr()?));
+    program.say(format_args!("listening on {}", listener.local_addr()?));
     Ok(listener.accept()?.0)
 }
 

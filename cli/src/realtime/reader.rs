@@ -15,7 +15,7 @@ use warpdevs_devs::{
 };
 
 use super::ports::Ports;
-use crate::session;
+use crate::program;
 
 /// In bytes, without the line end. No more of a line is ever held.
 const LONGEST: usize = 4096;
@@ -32,7 +32,7 @@ impl Reader {
         match self.forward(BufReader::new(source), inputs) {
             // That is how a peer that is killed goes away.
             Err(cause) if cause.kind() == ErrorKind::ConnectionReset => {}
-            Err(cause) => session::say(format_args!("warning: cannot read the input: {cause}")),
+            Err(cause) => program::say(format_args!("warning: cannot read the input: {cause}")),
             Ok(()) => {}
         }
     }
@@ -72,6 +72,6 @@ impl Reader {
 
     fn skip(&self, number: u64, cause: &str) {
         self.skipped.fetch_add(1, Ordering::Relaxed);
-        session::say(format_args!("warning: input line {number} is skipped: {cause}"));
+        program::say(format_args!("warning: input line {number} is skipped: {cause}"));
     }
 }

@@ -11,7 +11,7 @@ use warpdevs_devs::{
     realtime::{Event, Receiver},
 };
 
-use crate::{results::Warnings, session::Session};
+use crate::{program::Program, results::Warnings};
 
 /// Where lines go, until a write fails.
 pub(super) struct Outlet {
@@ -57,9 +57,9 @@ pub(super) struct Writer {
 impl Writer {
     /// Writes until the run ends. An outlet that fails sets `stop`; the others still get all that the run did until
     /// then, so the record stays whole.
-    pub(super) fn run(&mut self, events: &Receiver<Event>, network: &Network, session: &Session, stop: &AtomicBool) {
+    pub(super) fn run(&mut self, events: &Receiver<Event>, network: &Network, program: &Program, stop: &AtomicBool) {
         for event in events {
-            self.write(event, network, session);
+            self.write(event, network, program);
             for outlet in self.peer.iter_mut().chain([&mut self.stdout]).chain(&mut self.record) {
                 if events.is_empty() {
                     outlet.flush();
@@ -69,14 +69,14 @@ impl Writer {
         }
     }
 
-    fn write(&mut self, event: Event, network: &Network, session: &Session) {
+    fn write(&mut self, event: Event, network: &Network, program: &Program) {
         match event {
             Event::Input { time, stimulus } => {
                 self.record.iter_mut().for_each(|record| record.write(time, &stimulus.port, &stimulus.value));
             }
             Event::Refused(flaw) => {
                 self.refused += 1;
-                session.warn(format_args!("an input is skipped: {flaw}"));
+                program.warn(format_args!("an input is skipped: {flaw}"));
             }
             Event::Record { time, record } => match record.entry() {
                 Entry::Output { port, value } if network.port(*port).component().id() == network.top() => {

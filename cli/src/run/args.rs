@@ -12,7 +12,7 @@ use crate::{
     model::ModelArgs,
     placement::PlacementArgs,
     plan::PlanArgs,
-    session::Session,
+    program::Program,
     units,
 };
 
@@ -74,16 +74,16 @@ impl Args {
     }
 
     /// The protocol, and the number of workers in each process.
-    pub(super) fn choose<'a>(&self, session: &'a Session) -> Result<(Choice<'a>, u32), Failure> {
-        let ranks = session.cluster.ranks();
+    pub(super) fn choose<'a>(&self, program: &'a Program) -> Result<(Choice<'a>, u32), Failure> {
+        let ranks = program.cluster.ranks();
         let (choice, workers) = if self.check_rollback {
             if self.protocol.is_some() || self.workers.is_some() || !self.plan.options.is_empty() {
-                session.note("--check-rollback takes the place of --protocol, --option and --workers");
+                program.note("--check-rollback takes the place of --protocol, --option and --workers");
             }
             (Choice { engine: &CheckRollback, options: Vec::new() }, 1)
         } else {
             let by_default = if ranks * self.workers.unwrap_or(1) > 1 { "timewarp" } else { "sequential" };
-            let engine = session.catalogue.protocol(self.protocol.as_deref().unwrap_or(by_default))?;
+            let engine = program.catalogue.protocol(self.protocol.as_deref().unwrap_or(by_default))?;
             let options = self.plan.options.clone();
             let takes_cores = self.protocol.is_some() && ranks == 1 && engine.objection(&options, 2).is_none();
             let workers = self.workers.unwrap_or_else(|| if takes_cores { machine::cores() } else { 1 });

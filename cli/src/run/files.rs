@@ -14,8 +14,8 @@ use crate::{
     failure::Failure,
     model::{Body, Loaded},
     plan::Plan,
+    program::Program,
     results::Files,
-    session::Session,
 };
 
 #[derive(Debug, clap::Args)]
@@ -62,14 +62,14 @@ impl FileArgs {
     }
 
     /// Says which flags are accepted, but write nothing.
-    pub(super) fn note_idle_flags(&self, session: &Session, model: &Loaded) {
+    pub(super) fn note_idle_flags(&self, program: &Program, model: &Loaded) {
         let traces = [("-p", &self.parser_trace), ("-v", &self.evaluation_trace), ("-f", &self.flat_space_trace)];
         for (flag, _) in traces.iter().filter(|(_, path)| path.is_some()) {
-            session.note(format_args!("{flag} traces the insides of CD++, and writes nothing here"));
+            program.note(format_args!("{flag} traces the insides of CD++, and writes nothing here"));
         }
         let asks_for_devs = self.log.is_some() || self.kinds.is_some() || self.listing.is_some();
         if asks_for_devs && matches!(model.body, Body::Kernel(_)) {
-            session.note(format_args!("{} is not a DEVS model, so -l, -L and -D write nothing", model.name));
+            program.note(format_args!("{} is not a DEVS model, so -l, -L and -D write nothing", model.name));
         }
     }
 

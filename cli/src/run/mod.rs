@@ -20,14 +20,14 @@ use crate::{
     model::{Body, Loaded},
     placement,
     plan::Plan,
+    program::Program,
     results::{Progress, Results},
-    session::Session,
 };
 
 /// Everything that can be refused is refused before the first file is touched.
-pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
-    let cluster = &session.cluster;
-    let (protocol, workers) = cluster.agree(args.choose(session))?;
+pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
+    let cluster = &program.cluster;
+    let (protocol, workers) = cluster.agree(args.choose(program))?;
     let transport = cluster.agree(args.machine.transport(cluster, workers))?;
     let (lps, log) = (transport.lps(), args.files.log_options());
     let partition_file = cluster.agree(args.placement.file())?;
@@ -42,10 +42,10 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
         }
     };
     let model =
-        cluster.agree(args.model.load(session, args.placement.tiled_for(lps), partition_file.as_ref(), listen))?;
+        cluster.agree(args.model.load(program, args.placement.tiled_for(lps), partition_file.as_ref(), listen))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
-    cluster.binding_advice(workers).into_iter().for_each(|advice| session.note(advice));
-    args.files.note_idle_flags(session, &model);
+    cluster.binding_advice(workers).into_iter().for_each(|advice| program.note(advice));
+    args.files.note_idle_flags(program, &model);
 
     let mut plan = Plan::new(&args.plan, &model, protocol, &*transport);
     plan.check()?;
@@ -54,18 +54,18 @@ pub(crate) fn execute(args: &Args, session: &Session) -> Result<(), Failure> {
     cluster.check_same("the checkpoint to resume", || plan.resume.map(Checkpoint::time))?;
     plan.checkpoint = args.checkpoint.as_deref().map(|path| (path, args.checkpoint_every.unwrap_or(Time::NEVER)));
     // METIS swaps the handler of SIGTERM, so it runs before ours is set.
-    plan.partition = cluster.agree(args.placement.partition(session, partition_file.as_ref(), &plan, lps))?;
+    plan.partition = cluster.agree(args.placement.partition(program, partition_file.as_ref(), &plan, lps))?;
     cluster.check_same("the partition", || plan.partition.as_ref().map(placement::fingerprint))?;
 
     let interrupt = cluster.agree(interrupt::on_signals())?;
     plan.interrupt = Some(&interrupt);
-    let results = if cluster.is_leader() { open_results(args, session, &model, &plan) } else { Ok(Results::default()) };
+    let results = if cluster.is_leader() { open_results(args, program, &model, &plan) } else { Ok(Results::default()) };
     let mut results = cluster.agree(results)?;
     let outcome = plan.run(&mut results);
-    results.warnings.lines().iter().for_each(|line| session.warn(line));
+    results.warnings.lines().iter().for_each(|line| program.warn(line));
     // Also after a fault, since the picture shows what led to it.
     let drawn = results.picture.take().map_or(Ok(()), Picture::save);
-    cluster.agree(conclude(args, session, &model, &plan, &outcome?, results.meter.take().map(Meter::finish)).and(drawn))
+    cluster.agree(conclude(args, program, &model, &plan, &outcome?, results.meter.take().map(Meter::finish)).and(drawn))
 }
 
 fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoint, Failure> {
@@ -74,8 +74,8 @@ fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoin
     Ok(saved)
 }
 
-fn open_results<'a>(args: &'a Args, session: &Session, model: &'a Loaded, plan: &Plan) -> Result<Results<'a>, Failure> {
-    let picture = args.picture.as_deref().map(|path| Picture::new(path, model, session)).transpose()?;
+fn open_results<'a>(args: &'a Args, program: &Program, model: &'a Loaded, plan: &Plan) -> Result<Results<'a>, Failure> {
+    let picture = args.picture.as_deref().map(|path| Picture::new(path, model, program)).transpose()?;
     let mut outputs = args.files.paths(model);
     outputs.extend(args.picture.clone());
     outputs.extend(args.stats_file().map(Path::to_owned));
@@ -94,27 +94,27 @@ fn open_results<'a>(args: &'a Args, session: &Session, model: &'a Loaded, plan: 
 
 fn conclude(
     args: &Args,
-    session: &Session,
+    program: &Program,
     model: &Loaded,
     plan: &Plan,
     report: &Report,
     metrics: Option<Metrics>,
 ) -> Result<(), Failure> {
-    let transport = args.machine.name(&session.cluster);
+    let transport = args.machine.name(&program.cluster);
     let prediction = args.machine.is_simulated().then_some(report.transport_time);
     let summary = Summary { model, plan, transport, prediction, report };
-    if args.stats.is_some() && session.cluster.is_leader() {
+    if args.stats.is_some() && program.cluster.is_leader() {
         let stats = Stats::of(&summary, metrics);
-        args.stats_file().map_or_else(|| session.print(stats.to_json()), |path| stats.write(path))?;
+        args.stats_file().map_or_else(|| program.print(stats.to_json()), |path| stats.write(path))?;
     }
     // Lines that a program reads are not mixed with the summary.
     if args.files.use_stdout() || (args.stats.is_some() && args.stats_file().is_none()) {
-        session.say(summary);
+        program.say(summary);
     } else {
-        session.print(summary)?;
+        program.print(summary)?;
     }
     if args.files.shows_last_time {
-        session.say(Clock(report.time));
+        program.say(Clock(report.time));
     }
     match (report.stop_reason, &args.checkpoint) {
         (StopReason::Interrupted, Some(path)) => {

@@ -11,13 +11,13 @@ use warpdevs_celldevs::cdpp::Problems;
 use crate::{catalogue::Catalogue, cluster::Cluster, failure::Failure, problems};
 
 /// One start of the program. In a cluster every process has one, and only the leader's prints.
-pub(crate) struct Session {
+pub(crate) struct Program {
     pub(crate) catalogue: Catalogue,
     pub(crate) cluster: Cluster,
     is_quiet: Cell<bool>,
 }
 
-impl Session {
+impl Program {
     pub(crate) fn new(catalogue: Catalogue, cluster: Cluster) -> Self {
         Self { catalogue, cluster, is_quiet: Cell::new(false) }
     }
