@@ -69,7 +69,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let simulation = Simulation::new(&model).protocol(TimeWarp::default()).workers(2);
     simulation.run_into(&mut InOrder::new(&network, &mut records))?;
     for record in &records {
-        if let Entry::Output { port, value } = record.value.entry() {
+        if let Entry::Output { port, value, .. } = record.value.entry() {
             let place = network.port(*port).component().path();
             println!("{}: {} leaves {place}", record.time, value.get::<String>().unwrap_or_default());
         }

@@ -26,7 +26,7 @@ fn series(part: QosPart, name: &str, read: impl Fn(&Value) -> Option<f64>) -> Re
     let mut sink = InOrder::new(&network, &mut records);
     Simulation::new(&Flat::new(&network, 1)).until(Time::from_secs_f64(SECONDS)).run_into(&mut sink)?;
     let points = records.iter().filter_map(|record| match record.value.entry() {
-        Entry::Output { port, value } if network.port(*port).name() == name => {
+        Entry::Output { port, value, .. } if network.port(*port).name() == name => {
             Some((record.time.time().as_secs_f64(), read(&*value.get()?)?))
         }
         _ => None,

@@ -10,6 +10,7 @@ pub(crate) type Point = SmallVec<[i64; 4]>;
 
 /// What lies beyond the last cell of a space.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Border {
     /// Nothing: a neighbour there is `?`.
     #[default]

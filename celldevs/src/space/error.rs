@@ -20,6 +20,7 @@ pub enum SpaceError {
     Tiling(String),
     /// A cell, corner or offset has another number of coordinates than the space.
     #[error("{point} has the wrong number of coordinates for a space of {dimensions} dimensions")]
+    #[non_exhaustive]
     Coordinates {
         /// As CD++ writes it.
         point: String,
@@ -28,6 +29,7 @@ pub enum SpaceError {
     },
     /// A cell is beyond the border.
     #[error("the cell {cell} is outside the space of size {size}")]
+    #[non_exhaustive]
     Outside {
         /// As CD++ writes it.
         cell: String,
@@ -45,6 +47,7 @@ pub enum SpaceError {
     TooMany(&'static str),
     /// A link names a port that the space does not declare.
     #[error("the space has no {direction} port `{port}`")]
+    #[non_exhaustive]
     UnknownPort {
         /// `input` or `output`.
         direction: &'static str,
@@ -53,6 +56,7 @@ pub enum SpaceError {
     },
     /// A list of values has the wrong length.
     #[error("{given} values are given for {needed} {what}")]
+    #[non_exhaustive]
     ValueCount {
         /// The length of the list.
         given: usize,
@@ -72,6 +76,7 @@ pub enum SpaceError {
     Tuple,
     /// A tolerance, quantum or ratio is not a finite number, or a tolerance is negative.
     #[error("{value} is not a valid {what}")]
+    #[non_exhaustive]
     Parameter {
         /// Which of them.
         what: &'static str,

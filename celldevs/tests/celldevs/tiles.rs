@@ -70,7 +70,7 @@ fn a_cell_reads_the_cell_at_its_offset() {
         let expected = (0..4 * 5 * 70).map(|cell: i64| match (border, cell / 350, cell / 70 % 5, cell % 70) {
             (Border::Wrapped, a, b, c) => Value::Number(((a + 3) % 4 * 350 + (b + 7) % 5 * 70 + (c + 66) % 70) as f64),
             (Border::Open, 1.., ..4, ..4) => Value::Number((cell - 350 + 70 + 66) as f64),
-            (Border::Open, ..) => Value::Undefined,
+            _ => Value::Undefined,
         });
         assert_eq!(run(builder, 1).at(1), expected.collect::<Vec<_>>());
     }

@@ -30,7 +30,7 @@ impl Lens {
 
     pub(super) fn expose(&self, records: &[Output<Record>], camera: &mut Camera<impl Screen>) -> io::Result<()> {
         for record in records {
-            if let Entry::Observation { component, value } = record.value.entry()
+            if let Entry::Observation { component, value, .. } = record.value.entry()
                 && Some(*component) == self.space
                 && let Some(outputs) = value.get::<CellOutputs>()
             {

@@ -71,15 +71,15 @@ impl Writer {
 
     fn write(&mut self, event: Event, network: &Network, program: &Program) {
         match event {
-            Event::Input { time, stimulus } => {
+            Event::Input { time, stimulus, .. } => {
                 self.record.iter_mut().for_each(|record| record.write(time, &stimulus.port, &stimulus.value));
             }
             Event::Refused(flaw) => {
                 self.refused += 1;
                 program.warn(format_args!("an input is skipped: {flaw}"));
             }
-            Event::Record { time, record } => match record.entry() {
-                Entry::Output { port, value } if network.port(*port).component().id() == network.top() => {
+            Event::Record { time, record, .. } => match record.entry() {
+                Entry::Output { port, value, .. } if network.port(*port).component().id() == network.top() => {
                     let outlets = self.peer.iter_mut().chain([&mut self.stdout]);
                     outlets.for_each(|outlet| outlet.write(time, network.port(*port).name(), value));
                 }

@@ -11,18 +11,21 @@ use crate::value::Kind;
 pub enum Flaw {
     /// Two components of one coupled model have the same name.
     #[error("there are two components named `{name}`")]
+    #[non_exhaustive]
     DuplicateName {
         /// Their name.
         name: String,
     },
     /// Two inputs, or two outputs, of one model have the same name.
     #[error("the port `{port}` is declared twice")]
+    #[non_exhaustive]
     DuplicatePort {
         /// Their name, as `port@component` if they are a component's.
         port: String,
     },
     /// A coupling names a component that the coupled model does not have.
     #[error("there is no component `{name}`{}", choices(known))]
+    #[non_exhaustive]
     UnknownComponent {
         /// The name as given.
         name: String,
@@ -43,6 +46,7 @@ pub enum Flaw {
     },
     /// A port is coupled to, or given, a type that it does not carry.
     #[error("the port `{port}` carries {expected}, not {found}")]
+    #[non_exhaustive]
     WrongType {
         /// Its name, as `port@component` if it is a component's.
         port: String,
@@ -56,24 +60,28 @@ pub enum Flaw {
     ForeignHandle,
     /// An atomic model has ports in [`Atomic::PORTS`](crate::Atomic::PORTS) and is given others.
     #[error("the component `{name}` has ports of its own and is given others")]
+    #[non_exhaustive]
     PortsGivenTwice {
         /// Its name.
         name: String,
     },
     /// A cell space holds something that is not a tile.
     #[error("the component `{name}` is a coupled model, and a cell space holds only tiles")]
+    #[non_exhaustive]
     CoupledInSpace {
         /// Its name.
         name: String,
     },
     /// Couplings lead from a port back to it with no atomic model between, so a value would circle for ever.
     #[error("couplings lead from the port `{port}` back to it without passing an atomic model")]
+    #[non_exhaustive]
     CouplingLoop {
         /// A port on the loop.
         port: String,
     },
     /// The model is beyond a limit.
     #[error("the model has more than {limit} {what}")]
+    #[non_exhaustive]
     TooLarge {
         /// What it has too many of.
         what: &'static str,

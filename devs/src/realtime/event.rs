@@ -26,6 +26,7 @@ impl Stimulus {
 #[non_exhaustive]
 pub enum Event {
     /// The model takes an input. These are the external events that replay the run.
+    #[non_exhaustive]
     Input {
         /// The simulated time that it is given.
         time: Time,
@@ -35,6 +36,7 @@ pub enum Event {
     /// An input is skipped, since `top` has no such port or the port carries another type.
     Refused(Flaw),
     /// A step has committed an output of `top`, a warning, or something else that the network records.
+    #[non_exhaustive]
     Record {
         /// The step's time.
         time: Time,

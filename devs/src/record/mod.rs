@@ -76,6 +76,7 @@ pub enum Entry {
         value: Value,
     },
     /// An atomic model or a tile made a transition.
+    #[non_exhaustive]
     Transition {
         /// Who made it.
         atomic: AtomicId,
@@ -87,6 +88,7 @@ pub enum Entry {
         work: u32,
     },
     /// An atomic model or a tile [observed](crate::Context::observe) something.
+    #[non_exhaustive]
     Observation {
         /// The model, or the tile's space.
         component: ComponentId,
@@ -96,6 +98,7 @@ pub enum Entry {
     /// A processor of the hierarchical simulator received a message.
     Message(Message),
     /// Some of the models on an LP made their transitions of a round.
+    #[non_exhaustive]
     Load {
         /// Where they run.
         lp: LpId,

@@ -78,7 +78,7 @@ fn play(run: RealTime, clock: &mut Scripted) -> (Report, Vec<Event>) {
 
 fn lines(network: &Network, events: &[Event]) -> Vec<String> {
     let line = |event: &Event| match event {
-        Event::Record { time, record } => Some(line(network, *time, record)),
+        Event::Record { time, record, .. } => Some(line(network, *time, record)),
         _ => None,
     };
     events.iter().filter_map(line).collect()
@@ -127,7 +127,7 @@ fn the_recorded_inputs_replay_to_the_same_records_and_digest() {
 
         let mut replay = builder();
         for event in &events {
-            if let Event::Input { time, stimulus } = event {
+            if let Event::Input { time, stimulus, .. } = event {
                 replay.event(*time, &stimulus.port, *stimulus.value.get::<u64>().unwrap());
                 replayed += 1;
                 on_a_step += usize::from(time.nanos() % secs(1).nanos() == 0);

@@ -128,9 +128,11 @@ impl Outcome {
 pub(crate) fn line(network: &Network, time: Time, record: &Record) -> String {
     let at = |port| format!("{}:{}", network.port(port).component().path(), network.port(port).name());
     let what = match record.entry() {
-        Entry::Output { port, value } | Entry::Input { port, value } => format!("{} {}", at(*port), show(value)),
+        Entry::Output { port, value, .. } | Entry::Input { port, value, .. } => {
+            format!("{} {}", at(*port), show(value))
+        }
         Entry::Transition { atomic, kind, next, .. } => format!("{} {kind:?} {next}", network.atomic(*atomic).path()),
-        Entry::Observation { component, value } => {
+        Entry::Observation { component, value, .. } => {
             format!("{} saw {}", network.component(*component).path(), show(value))
         }
         other => format!("{other:?}"),

@@ -109,7 +109,8 @@ fn a_loop_of_couplings_alone_is_refused() {
     let mut top = wrapped(wire, 1);
     top.link("out@inner", "in@inner");
     let error = Network::new(top).err().unwrap();
-    assert_eq!((error.path.as_str(), error.flaw), ("top.inner", Flaw::CouplingLoop { port: "in".to_owned() }));
+    assert_eq!(error.path, "top.inner");
+    assert!(matches!(&error.flaw, Flaw::CouplingLoop { port, .. } if port == "in"), "{error}");
 }
 
 #[test]

@@ -164,7 +164,7 @@ fn a_checkpoint_resumes_with_other_tiles() {
 fn a_space_holds_only_tiles_and_the_places_must_suffice() {
     let mut space = Coupled::space(1, |_| String::new());
     space.add("room", Coupled::new());
-    assert_eq!(space.take_flaw(), Some(Flaw::CoupledInSpace { name: "room".to_owned() }));
+    assert!(matches!(space.take_flaw(), Some(Flaw::CoupledInSpace { name, .. }) if name == "room"));
     assert!(matches!(
         Network::new(Coupled::space(u32::MAX, |_| String::new())).err().unwrap().flaw,
         Flaw::TooLarge { .. }

@@ -17,7 +17,7 @@ fn the_transducer_reports_the_figures_of_a_d_m_1_queue() {
     let busy = (0..200).fold(0.5_f64, |s, _| (-(1.0 - s) / 0.8).exp());
     let expected = [("throughput", 1.0), ("usage", 0.8), ("turnaround", 0.8 / (1.0 - busy))];
     for (record, (name, theory)) in records[records.len() - 3..].iter().zip(expected) {
-        let Entry::Output { port, value } = record.value.entry() else { panic!("{record:?}") };
+        let Entry::Output { port, value, .. } = record.value.entry() else { panic!("{record:?}") };
         let measured = *value.get::<f64>().unwrap();
         assert_eq!(network.port(*port).name(), name);
         assert!((measured / theory - 1.0).abs() < 0.05, "{name} is {measured}, not {theory}");

@@ -27,7 +27,7 @@ impl Trace {
 
     fn on(&self, name: &str) -> Vec<(f64, Value)> {
         let output = |(time, entry): &(f64, Entry)| match entry {
-            Entry::Output { port, value } if self.network.port(*port).name() == name => {
+            Entry::Output { port, value, .. } if self.network.port(*port).name() == name => {
                 Some((*time, value.get::<Value>().unwrap().into_owned()))
             }
             _ => None,

@@ -13,6 +13,7 @@ use crate::grid::Batch;
 
 /// What becomes of a waiting result when the cell computes another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Delay {
     /// Both are given out, each after its own delay.
     #[default]
