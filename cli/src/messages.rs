@@ -9,7 +9,8 @@ use crate::{failure::Failure, program::Program};
 
 pub(crate) fn execute(program: &Program) -> Result<(), Failure> {
     let mut table = String::from("Messages of classic DEVStone, beside Table 1 of Franceschini and Bisgambiglia\n\n");
-    let _ = writeln!(table, "{:11}{}", "", Simulator::ALL.map(|simulator| format!("{simulator:>16}")).concat());
+    let names: String = Simulator::ALL.iter().map(|simulator| format!("{simulator:>16}")).collect();
+    let _ = writeln!(table, "{:11}{names}", "");
     let _ = write!(table, "depth width{}", format!("{:>9}{:>7}", "here", "paper").repeat(Simulator::ALL.len()));
     for MessageRow { depth, width, counted, published, .. } in message_table() {
         let _ = write!(table, "\n{depth:5} {width:5}");

@@ -31,7 +31,7 @@ pub enum DevstoneKind {
 
 impl DevstoneKind {
     /// Every kind.
-    pub const ALL: [Self; 4] = [Self::Li, Self::Hi, Self::Ho, Self::HoMod];
+    pub const ALL: &[Self] = &[Self::Li, Self::Hi, Self::Ho, Self::HoMod];
 
     fn has_second_input(self) -> bool {
         matches!(self, Self::Ho | Self::HoMod)
@@ -53,7 +53,7 @@ impl FromStr for DevstoneKind {
     type Err = UnknownKind;
 
     fn from_str(name: &str) -> Result<Self, UnknownKind> {
-        let kind = Self::ALL.into_iter().find(|kind| kind.to_string().eq_ignore_ascii_case(name));
+        let kind = Self::ALL.iter().copied().find(|kind| kind.to_string().eq_ignore_ascii_case(name));
         kind.ok_or_else(|| UnknownKind(name.to_owned()))
     }
 }

@@ -29,7 +29,7 @@ pub enum Simulator {
 
 impl Simulator {
     /// Every simulator, from the most messages to the fewest.
-    pub const ALL: [Self; 3] = [Self::Hierarchical, Self::Flat, Self::Decentralized];
+    pub const ALL: &[Self] = &[Self::Hierarchical, Self::Flat, Self::Decentralized];
 
     /// Sets up the coordinators over simulators that have started, and counts the `i` messages.
     pub(super) fn coordinate(self, tree: &Tree, simulators: &mut Simulators) -> Box<dyn Coordination> {
@@ -56,7 +56,7 @@ impl FromStr for Simulator {
     type Err = UnknownSimulator;
 
     fn from_str(name: &str) -> Result<Self, UnknownSimulator> {
-        let simulator = Self::ALL.into_iter().find(|simulator| simulator.to_string() == name);
+        let simulator = Self::ALL.iter().copied().find(|simulator| simulator.to_string() == name);
         simulator.ok_or_else(|| UnknownSimulator(name.to_owned()))
     }
 }

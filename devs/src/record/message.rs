@@ -30,8 +30,8 @@ pub enum MessageKind {
 
 impl MessageKind {
     /// Every kind.
-    pub const ALL: [Self; 7] =
-        [Self::Start, Self::Collect, Self::Transition, Self::Sorted, Self::Output, Self::Input, Self::Done];
+    pub const ALL: &[Self] =
+        &[Self::Start, Self::Collect, Self::Transition, Self::Sorted, Self::Output, Self::Input, Self::Done];
 
     /// The statistic that counts the messages of this kind, within an LP or between two.
     pub const fn counter(self, remote: bool) -> &'static str {
@@ -120,7 +120,7 @@ impl Tally {
     }
 
     pub(crate) fn count(&self, counters: &mut Counters) {
-        for (kind, [local, remote]) in MessageKind::ALL.into_iter().zip(self.0) {
+        for (kind, [local, remote]) in MessageKind::ALL.iter().zip(self.0) {
             counters.add(kind.counter(false), local);
             counters.add(kind.counter(true), remote);
         }

@@ -96,14 +96,14 @@ fn only_direct_sorting_goes_from_slave_to_slave() {
 fn the_counts_are_those_of_the_log_and_the_flat_simulator_needs_fewer() {
     let (hierarchical, flat) =
         (run_heat(Simulator::Hierarchical(Sorting::Direct), Under::TimeWarp), run_heat(Simulator::Flat, Under::Window));
-    for (kind, remote) in MessageKind::ALL.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
+    for (kind, remote) in MessageKind::ALL.iter().flat_map(|&kind| [(kind, false), (kind, true)]) {
         let logged = messages(&hierarchical).filter(|message| (message.kind, message.is_remote()) == (kind, remote));
         assert_eq!(logged.count() as u64, hierarchical.counter(kind.counter(remote)), "{kind}");
         // Between LPs, the flat simulator sends inputs and nothing else.
         assert_eq!(flat.counter(kind.counter(true)) > 0, kind == MessageKind::Input);
     }
     let total = |outcome: &Outcome, remote| {
-        MessageKind::ALL.map(|kind| outcome.counter(kind.counter(remote))).iter().sum::<u64>()
+        MessageKind::ALL.iter().map(|kind| outcome.counter(kind.counter(remote))).sum::<u64>()
     };
     assert!([false, true].iter().all(|&remote| total(&flat, remote) < total(&hierarchical, remote)));
 }

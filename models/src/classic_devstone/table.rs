@@ -36,7 +36,7 @@ pub struct MessageRow {
 pub fn message_table() -> Vec<MessageRow> {
     let row = |(depth, width, published)| {
         let model = ClassicDevstone::default().depth(depth).width(width).model();
-        let counted = Simulator::ALL.map(|simulator| {
+        let counted = [Simulator::Hierarchical, Simulator::Flat, Simulator::Decentralized].map(|simulator| {
             let mut run = Run::new(&model, simulator, 0);
             run.advance(Time::NEVER, &mut Vec::new()).expect("no model of DEVStone fails");
             run.messages().total()

@@ -18,7 +18,7 @@ fn all_nine_rows_have_the_papers_counts_in_falling_order() {
 #[test]
 fn on_the_kernel_the_counts_follow_the_closed_formulas_at_other_sizes() {
     for (width, depth) in [(2, 2), (4, 7), (21, 12)] {
-        let reports = Simulator::ALL.map(|simulator| {
+        let reports = [Simulator::Hierarchical, Simulator::Flat, Simulator::Decentralized].map(|simulator| {
             let network = ClassicDevstone::default().width(width).depth(depth).network(simulator).build().unwrap();
             Simulation::new(&Flat::new(&network, 1)).run().unwrap()
         });

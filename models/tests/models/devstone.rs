@@ -18,7 +18,7 @@ fn transitions(kind: DevstoneKind, w: u64, d: u64) -> u64 {
 #[test]
 fn the_transitions_equal_the_closed_formulas_under_sequential_timewarp_and_notime() {
     let mut rollbacks = 0;
-    for kind in DevstoneKind::ALL {
+    for &kind in DevstoneKind::ALL {
         for (width, depth) in [(1, 1), (1, 4), (4, 1), (2, 2), (3, 7), (9, 6)] {
             let devstone = Devstone::default().kind(kind).width(width).depth(depth);
             let network = devstone.network().build().unwrap();

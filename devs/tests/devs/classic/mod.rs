@@ -21,7 +21,8 @@ struct Outcome {
 /// Runs a model under each simulator, and checks that they agree in all but their messages.
 #[track_caller]
 fn under_each(model: &Model, until: Time) -> [Outcome; 3] {
-    let outcomes = Simulator::ALL.map(|simulator| {
+    let simulators: [Simulator; 3] = Simulator::ALL.try_into().unwrap();
+    let outcomes = simulators.map(|simulator| {
         let (mut run, mut trace) = (Run::new(model, simulator, 0).round_limit(50_000), Vec::new());
         let end = run.advance(until, &mut trace);
         Outcome { run, end, lines: trace.iter().map(|(time, record)| line(model.network(), *time, record)).collect() }
