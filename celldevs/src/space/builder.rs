@@ -196,7 +196,7 @@ impl SpaceBuilder {
     }
 
     /// Whether the rules or the initial values so far make tuples.
-    pub fn has_tuples(&self) -> bool {
+    pub(crate) fn has_tuples(&self) -> bool {
         self.sections.iter().any(|section| section.rules.makes_tuples()) || self.initial.has_tuples()
     }
 

@@ -118,7 +118,7 @@ impl Network {
 
     /// Whether the run records this topic.
     #[inline]
-    pub fn listens_to(&self, topic: Topic) -> bool {
+    pub(crate) fn listens_to(&self, topic: Topic) -> bool {
         self.topics.contains(topic)
     }
 
