@@ -39,9 +39,6 @@ const INPUT_QUEUE: usize = 64;
 const OUTPUT_QUEUE: usize = 4096;
 
 pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
-    if program.cluster.ranks() > 1 {
-        return Err(Failure::usage("a real-time run is one process: start it without mpirun"));
-    }
     let model = args.model.with_live_inputs().load(program, 1, None, |_| ())?;
     let Body::Devs(network) = &model.body else {
         return Err(Failure::usage(format!(
