@@ -62,7 +62,7 @@ pub(crate) struct ModelArgs {
 }
 
 /// What the command line names.
-pub(crate) enum Source<'a> {
+enum Source<'a> {
     Rust(&'a Definition),
     Example(&'static Example),
     File(&'a Path),
@@ -85,6 +85,13 @@ pub(crate) enum Body {
     Devs(Box<Network>),
 }
 
+impl Loaded {
+    /// The stop time of a run, for which the user has `given` this one or none.
+    pub(crate) fn until(&self, given: Option<Time>) -> Time {
+        given.or(self.stop_time).unwrap_or(Time::NEVER)
+    }
+}
+
 impl ModelArgs {
     /// The same model, for a run that takes inputs as it goes.
     pub(crate) fn with_live_inputs(&self) -> Self {
@@ -97,7 +104,7 @@ impl ModelArgs {
     }
 
     /// A built-in's name comes before a file's, so that a command means the same in every folder.
-    pub(crate) fn source<'a>(&'a self, program: &'a Program) -> Result<Source<'a>, Failure> {
+    fn source<'a>(&'a self, program: &'a Program) -> Result<Source<'a>, Failure> {
         let Some(path) = &self.model else {
             return Ok(Source::File(self.model_file.as_deref().unwrap_or(Path::new("model.ma"))));
         };

@@ -44,6 +44,11 @@ impl PlacementArgs {
         Ok(self.partition_file.as_ref().map(PartitionFile::read).transpose()?)
     }
 
+    /// Every file that is read for `model` and its partition. No output may replace one.
+    pub(crate) fn inputs(&self, model: &Loaded) -> Vec<PathBuf> {
+        model.contents.inputs().iter().chain(&self.partition_file).cloned().collect()
+    }
+
     /// The number of workers to cut cell spaces into tiles for.
     pub(crate) fn tiled_for(&self, lps: u32) -> u32 {
         if self.method == Some(Method::Activity) && lps > 1 { lps * FINER_TILES } else { lps }

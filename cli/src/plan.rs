@@ -43,7 +43,7 @@ pub(crate) struct PlanArgs {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Simulator {
+enum Simulator {
     /// Direct couplings and a coordinator for each block of atomic models
     Flat,
     /// Root, master and slave coordinators, which synchronize themselves
@@ -90,7 +90,7 @@ impl<'a> Plan<'a> {
             simulator: args.simulator.unwrap_or(fitting),
             transport,
             partition: None,
-            until: args.until.or(model.stop_time).unwrap_or(Time::NEVER),
+            until: model.until(args.until),
             seed: args.seed,
             interrupt: None,
             checkpoint: None,

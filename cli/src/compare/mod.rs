@@ -53,8 +53,7 @@ fn measure(args: &Args, program: &Program) -> Result<Comparison, Failure> {
     let file = cluster.agree(args.placement.file())?;
     let model = cluster.agree(args.model.load(program, 1, file.as_ref(), |_| {}))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
-    let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&args.placement.partition_file).cloned().collect();
-    cluster.lead(|| check_outputs(&args.files(), &inputs).map_err(Failure::from))??;
+    cluster.lead(|| check_outputs(&args.files(), &args.placement.inputs(&model)).map_err(Failure::from))??;
 
     // Each trial loads the model again, and its warnings have been shown.
     let series = program.quietly(|| Series::new(args, program, &model, &contenders))?;

@@ -50,7 +50,7 @@ impl<'a> Series<'a> {
         model: &Loaded,
         engines: &[&dyn Engine],
     ) -> Result<Self, Failure> {
-        let until = args.plan.until.or(model.stop_time).unwrap_or(Time::NEVER);
+        let until = model.until(args.plan.until);
         let mut baseline = Trial {
             protocol: Sequential.name().to_owned(),
             workers: 1,

@@ -67,10 +67,9 @@ pub(crate) fn execute(mut args: Args, program: &Program) -> Result<(), Failure> 
     let file = placement.file()?;
     let model = args.model.load(program, placement.tiled_for(*parts), file.as_ref(), |_| {})?;
     let outputs: Vec<PathBuf> = args.output.iter().chain(&args.picture).cloned().collect();
-    let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&placement.partition_file).cloned().collect();
-    check_outputs(&outputs, &inputs)?;
+    check_outputs(&outputs, &placement.inputs(&model))?;
 
-    let partitioner = placement.partitioner(&model, args.seed, args.until.or(model.stop_time).unwrap_or(Time::NEVER));
+    let partitioner = placement.partitioner(&model, args.seed, model.until(args.until));
     let partition = placement.partition_with(program, file.as_ref(), &model, &partitioner, *parts)?;
     let partition = partition.expect("there is a method or a file");
     let source = match &placement.partition_file {

@@ -6,7 +6,7 @@ pub(crate) mod interrupt;
 mod stats;
 mod summary;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use warpdevs_celldevs::cdpp::{Clock, check_outputs};
 use warpdevs_devs::{Meter, Metrics, NetworkBuilder, Topic};
@@ -84,8 +84,7 @@ fn open_results<'a>(args: &'a Args, program: &Program, model: &'a Loaded, plan: 
         check_outputs(&outputs, args.resume.as_slice())?;
     }
     outputs.extend(args.checkpoint.clone());
-    let inputs: Vec<PathBuf> = model.contents.inputs().iter().chain(&args.placement.partition_file).cloned().collect();
-    check_outputs(&outputs, &inputs)?;
+    check_outputs(&outputs, &args.placement.inputs(model))?;
 
     let progress = Progress::on_terminal(plan.resume.map_or(Time::ZERO, Checkpoint::time), plan.until);
     let meter = (args.stats.is_some() && matches!(model.body, Body::Devs(_))).then(|| Meter::new(plan.transport.lps()));

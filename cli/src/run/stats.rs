@@ -44,7 +44,7 @@ impl Stats {
     }
 
     /// Adds a top-level key. A model's own counter cannot displace one that is there.
-    pub(super) fn insert(&mut self, key: &str, value: impl Serialize) {
+    fn insert(&mut self, key: &str, value: impl Serialize) {
         if key != "lps" && self.keys.iter().all(|(known, _)| known != key) {
             self.keys.push((key.to_owned(), json!(value)));
         }
