@@ -22,6 +22,7 @@
 
 mod app;
 mod catalogue;
+mod chart;
 mod check;
 mod cluster;
 mod command;

@@ -1,9 +1,8 @@
 //! The page's plots, as SVG.
 
-use std::{collections::BTreeMap, io};
+use std::collections::BTreeMap;
 
 use plotters::{
-    coord::Shift,
     prelude::*,
     style::text_anchor::{HPos, Pos, VPos},
 };
@@ -13,22 +12,15 @@ use super::{
     comparison::{Comparison, Figures, Row},
     metering::Metered,
 };
-use crate::{partition::course, units};
+use crate::{
+    chart::{Area, Drawn, JADE, MAUVE, OCEAN, ORANGE, SKY, VERMILION, course},
+    units,
+};
 
-/// Okabe and Ito's, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 6] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-];
+const COLOURS: [RGBColor; 6] = [OCEAN, VERMILION, JADE, MAUVE, ORANGE, SKY];
 const GREY: RGBColor = RGBColor(160, 166, 175);
 const FONT: (&str, u32) = ("sans-serif", 16);
 const WIDTH: u32 = 960;
-
-type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 
 pub(super) struct Plot {
     pub(super) svg: String,
@@ -36,11 +28,7 @@ pub(super) struct Plot {
 }
 
 impl Plot {
-    fn draw(
-        height: u32,
-        legend: Vec<(String, RGBColor)>,
-        draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Drawn,
-    ) -> Self {
+    fn draw(height: u32, legend: Vec<(String, RGBColor)>, draw: impl FnOnce(&Area) -> Drawn) -> Self {
         let mut svg = String::new();
         let area = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
         draw(&area).and_then(|()| area.present()).expect("a string takes any drawing");
@@ -128,8 +116,7 @@ pub(super) fn speedup(comparison: &Comparison) -> Plot {
 }
 
 pub(super) fn time_shares(comparison: &Comparison) -> Plot {
-    let parts =
-        [("useful work", COLOURS[2]), ("undone work", COLOURS[1]), ("waiting", GREY), ("communication", COLOURS[0])];
+    let parts = [("useful work", JADE), ("undone work", VERMILION), ("waiting", GREY), ("communication", OCEAN)];
     let rows: Vec<_> = measured(comparison).collect();
     let longest = rows.iter().map(|(row, _)| row.label().chars().count()).max().unwrap_or(0) as u32;
     let legend = parts.map(|(name, colour)| (name.to_owned(), colour)).into();

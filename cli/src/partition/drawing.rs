@@ -1,17 +1,17 @@
 //! A picture of a partition: a map of its parts, and how well they share each cycle.
 
-use std::{collections::BTreeMap, io, mem::replace};
+use std::{collections::BTreeMap, io};
 
-use plotters::{coord::Shift, prelude::*};
+use plotters::prelude::*;
 use warpdevs_celldevs::Space;
-use warpdevs_devs::{Metrics, Network, Sample};
+use warpdevs_devs::Network;
 use warpdevs_kernel::{LpId, ObjectId};
 
 use super::{layers::layers, verdict::Verdict};
-use crate::model::Body;
-
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
+use crate::{
+    chart::{Area, Drawn, JADE, LEMON, MAUVE, OCEAN, ORANGE, SKY, VERMILION, course},
+    model::Body,
+};
 
 const WIDTH: u32 = 760;
 const MAP_HEIGHT: u32 = 560;
@@ -23,9 +23,8 @@ const GRAIN: i32 = 3;
 const MOST_EDGES: usize = 2000;
 const MOST_LEGEND_ENTRIES: u32 = 12;
 
-/// Okabe and Ito's colours, which most people can tell apart. Further parts get hues by the golden angle.
-const COLOURS: [(u8, u8, u8); 7] =
-    [(0, 114, 178), (230, 159, 0), (0, 158, 115), (204, 121, 167), (86, 180, 233), (213, 94, 0), (240, 228, 66)];
+/// Further parts get hues by the golden angle.
+const COLOURS: [RGBColor; 7] = [OCEAN, ORANGE, JADE, MAUVE, SKY, VERMILION, LEMON];
 
 pub(super) fn svg(verdict: &Verdict) -> io::Result<String> {
     let mut svg = String::new();
@@ -137,20 +136,13 @@ fn draw_speedup(area: &Area, verdict: &Verdict) -> Drawn {
     Ok(())
 }
 
-/// A metric over time, as points at the first cycle of each sample.
-pub(crate) fn course(metrics: &Metrics, metric: fn(&Sample) -> f64) -> Vec<(f64, f64)> {
-    let point =
-        |cycle: &mut f64, sample: &Sample| Some((replace(cycle, *cycle + sample.cycles as f64), metric(sample)));
-    metrics.over_time.iter().scan(0.0, point).collect()
-}
-
 fn grain((x, y): (i32, i32)) -> (i32, i32) {
     (x / GRAIN, y / GRAIN)
 }
 
 fn colour(part: LpId) -> RGBAColor {
     match COLOURS.get(part.index()) {
-        Some(&(red, green, blue)) => RGBColor(red, green, blue).to_rgba(),
+        Some(colour) => colour.to_rgba(),
         None => HSLColor((f64::from(part.get()) * 0.381_966).fract(), 0.55, 0.45).to_rgba(),
     }
 }

@@ -13,7 +13,6 @@ use std::{
 use warpdevs_celldevs::cdpp::{PartitionFile, check_outputs};
 use warpdevs_kernel::{Partition, Time, partition::Method};
 
-pub(crate) use self::drawing::course;
 use self::verdict::Verdict;
 use crate::{
     failure::Failure,
