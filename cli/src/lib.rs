@@ -30,6 +30,7 @@ mod compare;
 mod draw;
 mod examples;
 mod failure;
+mod interrupt;
 mod machine;
 mod messages;
 mod model;

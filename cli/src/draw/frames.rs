@@ -5,61 +5,6 @@ use std::io;
 use warpdevs_celldevs::{Space, Value};
 use warpdevs_kernel::Time;
 
-/// What is drawn: one port of one space.
-#[derive(Clone, Debug)]
-pub(super) struct Subject {
-    pub(super) space: String,
-    /// As logs name it: `out` or `out_NAME`.
-    pub(super) port: String,
-    pub(super) dims: Vec<u32>,
-}
-
-impl Subject {
-    pub(super) fn cells(&self) -> usize {
-        self.dims.iter().map(|&size| size as usize).product()
-    }
-
-    /// The number of planes of rows and columns. Those of one cell position follow each other in a frame.
-    pub(super) fn layers(&self) -> usize {
-        self.dims[2..].iter().map(|&size| size as usize).product()
-    }
-
-    pub(super) fn index(&self, cell: &[u32]) -> Option<usize> {
-        index(cell, &self.dims)
-    }
-
-    /// The layer with these coordinates after the first two.
-    pub(super) fn layer(&self, coordinates: &[u32]) -> Option<usize> {
-        index(coordinates, &self.dims[2..])
-    }
-
-    pub(super) fn coordinates(&self, mut index: usize) -> Vec<u32> {
-        let mut coordinates = self.dims.clone();
-        for size in coordinates.iter_mut().rev() {
-            (*size, index) = ((index % *size as usize) as u32, index / *size as usize);
-        }
-        coordinates
-    }
-
-    pub(super) fn title(&self) -> String {
-        match self.port.strip_prefix("out_") {
-            Some(port) => format!("{} ~{port}", self.space),
-            None if self.port == "out" => self.space.clone(),
-            None => format!("{}@{}", self.port, self.space),
-        }
-    }
-}
-
-fn index(coordinates: &[u32], dims: &[u32]) -> Option<usize> {
-    let step = |index: usize, (&at, &size): (&u32, &u32)| (at < size).then(|| index * size as usize + at as usize);
-    coordinates.iter().zip(dims).try_fold(0, step).filter(|_| coordinates.len() == dims.len())
-}
-
-/// `a,b,c`.
-pub(super) fn listed(coordinates: &[u32]) -> String {
-    coordinates.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
-}
-
 /// What stands for a value in a frame: NaN for `?`, and of a tuple its first element.
 pub(super) fn shown(value: &Value) -> f64 {
     match value {

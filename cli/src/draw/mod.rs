@@ -31,11 +31,11 @@ use warpdevs_kernel::Time;
 pub(crate) use self::{args::Args, picture::Picture};
 use self::{
     args::Format,
-    frames::{Camera, Schedule, Screen, Subject, initial_values},
+    frames::{Camera, Schedule, Screen, initial_values},
     reel::{MOST_LAYERS, Reel},
     scale::Scale,
     source::{Lens, Source},
-    subject::Candidate,
+    subject::{Candidate, Subject},
     text::{Csv, Drawlog},
 };
 use crate::{

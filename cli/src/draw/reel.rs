@@ -4,7 +4,10 @@ use std::io;
 
 use warpdevs_kernel::Time;
 
-use super::frames::{Screen, Subject, listed};
+use super::{
+    frames::Screen,
+    subject::{Subject, listed},
+};
 
 /// A larger space is sampled, since no screen has a pixel for each of its cells.
 const MOST_SAMPLES: usize = 1 << 20;

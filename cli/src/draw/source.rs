@@ -10,7 +10,10 @@ use warpdevs_celldevs::{CellOutputs, Space, cdpp::LogReader};
 use warpdevs_devs::{ComponentId, Entry, Flat, InOrder, Network, Record};
 use warpdevs_kernel::{Output, Simulation, Sink, Time, VirtualTime};
 
-use super::frames::{Camera, Screen, Subject, listed, shown};
+use super::{
+    frames::{Camera, Screen, shown},
+    subject::{Subject, listed},
+};
 use crate::{failure::Failure, program::Program, results::Warnings};
 
 /// Picks one port of one space out of the records of a run, which must listen to observations.

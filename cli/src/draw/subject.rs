@@ -1,14 +1,68 @@
-//! Chooses the space, the port and the layers to draw.
+//! The space, the port and the layers to draw, and how they are chosen.
 
 use std::path::Path;
 
 use warpdevs_celldevs::{Space, cdpp::LogReader};
 
-use super::frames::{Subject, listed};
 use crate::failure::Failure;
 
 /// A frame takes 8 bytes a cell, and one damaged line of a log must not ask for terabytes.
 const MOST_CELLS_OF_A_LOG: u64 = 1 << 27;
+
+/// What is drawn: one port of one space.
+#[derive(Clone, Debug)]
+pub(super) struct Subject {
+    pub(super) space: String,
+    /// As logs name it: `out` or `out_NAME`.
+    pub(super) port: String,
+    pub(super) dims: Vec<u32>,
+}
+
+impl Subject {
+    pub(super) fn cells(&self) -> usize {
+        self.dims.iter().map(|&size| size as usize).product()
+    }
+
+    /// The number of planes of rows and columns. Those of one cell position follow each other in a frame.
+    pub(super) fn layers(&self) -> usize {
+        self.dims[2..].iter().map(|&size| size as usize).product()
+    }
+
+    pub(super) fn index(&self, cell: &[u32]) -> Option<usize> {
+        index(cell, &self.dims)
+    }
+
+    /// The layer with these coordinates after the first two.
+    pub(super) fn layer(&self, coordinates: &[u32]) -> Option<usize> {
+        index(coordinates, &self.dims[2..])
+    }
+
+    pub(super) fn coordinates(&self, mut index: usize) -> Vec<u32> {
+        let mut coordinates = self.dims.clone();
+        for size in coordinates.iter_mut().rev() {
+            (*size, index) = ((index % *size as usize) as u32, index / *size as usize);
+        }
+        coordinates
+    }
+
+    pub(super) fn title(&self) -> String {
+        match self.port.strip_prefix("out_") {
+            Some(port) => format!("{} ~{port}", self.space),
+            None if self.port == "out" => self.space.clone(),
+            None => format!("{}@{}", self.port, self.space),
+        }
+    }
+}
+
+fn index(coordinates: &[u32], dims: &[u32]) -> Option<usize> {
+    let step = |index: usize, (&at, &size): (&u32, &u32)| (at < size).then(|| index * size as usize + at as usize);
+    coordinates.iter().zip(dims).try_fold(0, step).filter(|_| coordinates.len() == dims.len())
+}
+
+/// `a,b,c`.
+pub(super) fn listed(coordinates: &[u32]) -> String {
+    coordinates.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
+}
 
 /// A space that could be drawn.
 pub(super) struct Candidate {

@@ -5,7 +5,10 @@ use std::io::{self, Write};
 use warpdevs_celldevs::cdpp::{Clock, NumberFormat};
 use warpdevs_kernel::Time;
 
-use super::frames::{Screen, Subject, listed};
+use super::{
+    frames::Screen,
+    subject::{Subject, listed},
+};
 
 /// `drawlog` takes a number this close to 0 for 0.
 const ZERO: f64 = 1e-8;

@@ -32,7 +32,7 @@ use self::{
     summary::Summary,
     writer::{Outlet, Writer},
 };
-use crate::{failure::Failure, model::Body, program::Program, results::Warnings, run::interrupt};
+use crate::{failure::Failure, interrupt, model::Body, program::Program, results::Warnings};
 
 /// Inputs wait no longer than it takes to run this many, so the time that they are given stays close to their arrival.
 const INPUT_QUEUE: usize = 64;

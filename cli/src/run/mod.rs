@@ -2,7 +2,6 @@
 
 mod args;
 mod files;
-pub(crate) mod interrupt;
 mod stats;
 mod summary;
 
@@ -17,6 +16,7 @@ use self::{stats::Stats, summary::Summary};
 use crate::{
     draw::Picture,
     failure::Failure,
+    interrupt,
     model::{Body, Loaded},
     placement,
     plan::Plan,
