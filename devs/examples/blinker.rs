@@ -1,15 +1,13 @@
 //! A first DEVS model: a light that turns on or off every second.
 
-use serde::{Deserialize, Serialize};
 use warpdevs_devs::{Atomic, Context, Coupled, Entry, Flat, InOrder, Network, Out, Outputs, Port, Time};
 use warpdevs_kernel::Simulation;
 
 const LIGHT: Out<bool> = Out::new("light");
 
-#[derive(Clone, Serialize, Deserialize)]
-struct Blinker {
-    on: bool,
-}
+/// Its state is whether the light is on.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+struct Blinker(bool);
 
 impl Atomic for Blinker {
     const PORTS: &[Port] = &[LIGHT.port()];
@@ -19,17 +17,17 @@ impl Atomic for Blinker {
     }
 
     fn output(&self, outputs: &mut Outputs) {
-        outputs.send(LIGHT, !self.on);
+        outputs.send(LIGHT, !self.0);
     }
 
     fn internal(&mut self, _: &mut Context) {
-        self.on = !self.on;
+        self.0 = !self.0;
     }
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut top = Coupled::new();
-    let (blinker, lamp) = (top.add("blinker", Blinker { on: false }), top.output("lamp"));
+    let (blinker, lamp) = (top.add("blinker", Blinker(false)), top.output("lamp"));
     top.connect(blinker.output(LIGHT), lamp);
 
     let (network, mut records) = (Network::new(top)?, Vec::new());
