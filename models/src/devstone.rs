@@ -4,7 +4,6 @@ use std::fmt::{self, Write};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use thiserror::Error;
 use warpdevs_devs::{
     Atomic, Bag, Child, Context, Coupled, Destination, In, Network, NetworkBuilder, Out, Outputs, Port, Source, Time,
 };
@@ -45,7 +44,7 @@ impl fmt::Display for DevstoneKind {
 }
 
 /// A name that is not that of a [`DevstoneKind`].
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("`{0}` is not a kind of DEVStone: the kinds are LI, HI, HO and HOmod")]
 pub struct UnknownKind(String);
 

@@ -4,7 +4,6 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use thiserror::Error;
 use warpdevs_devs::{Atomic, Bag, Child, Context, Coupled, In, Network, NetworkBuilder, Out, Outputs, Port, Time};
 
 use crate::work;
@@ -29,7 +28,7 @@ pub enum FlowShape {
 }
 
 /// A name that no [`FlowShape`] has.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown shape `{0}`; the shapes are grid and tree")]
 pub struct UnknownShape(String);
 

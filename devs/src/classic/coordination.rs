@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use thiserror::Error;
 use warpdevs_kernel::Time;
 
 use super::Messages;
@@ -48,7 +47,7 @@ impl fmt::Display for Simulator {
 }
 
 /// A name that is not that of a classic [`Simulator`].
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("`{0}` is not a classic simulator: they are hierarchical, flat and decentralized")]
 pub struct UnknownSimulator(String);
 

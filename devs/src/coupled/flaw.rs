@@ -1,12 +1,10 @@
 //! What can be wrong with the structure of a model.
 
-use thiserror::Error;
-
 use crate::port::{Direction, Port};
 use crate::value::Kind;
 
 /// A mistake in the structure of a model.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Flaw {
     /// Two components of one coupled model have the same name.
@@ -113,7 +111,7 @@ impl Flaw {
 }
 
 /// A [`Flaw`], and the component that has it.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("in `{path}`: {flaw}")]
 #[non_exhaustive]
 pub struct BuildError {

@@ -1,6 +1,5 @@
 //! A flattened model that its caller drives, one time after another, with no kernel.
 
-use thiserror::Error;
 use warpdevs_kernel::{Counters, Digest, ObjectId, Time};
 
 use super::Flat;
@@ -29,7 +28,7 @@ pub struct Stepper<'a> {
 }
 
 /// Why a [`Stepper`] cannot take a step.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StepError {
     /// A model failed or panicked. Every later step gives the same error.

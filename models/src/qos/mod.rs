@@ -24,7 +24,6 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use thiserror::Error;
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Coupled, Network, NetworkBuilder, Time};
 
@@ -55,7 +54,7 @@ impl fmt::Display for QosPart {
 }
 
 /// A name that is not that of a [`QosPart`].
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("`{0}` is not a part of the system: the parts are whole, control and processor")]
 pub struct UnknownPart(String);
 
