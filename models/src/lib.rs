@@ -1,4 +1,17 @@
 //! Benchmark and example models for warpdevs.
+//!
+//! [`Phold`] is a kernel model. [`Devstone`], [`ClassicDevstone`], [`Gpt`], [`Flow`] and [`Qos`] describe DEVS networks.
+//! [`EXAMPLES`] are models in CD++'s language, and [`atomic_types`] are the atomic models that such files can name.
+//!
+//! ```
+//! use warpdevs_kernel::{Simulation, Time, protocol::TimeWarp};
+//! use warpdevs_models::Phold;
+//!
+//! let phold = Phold::default().objects(64);
+//! let run = || Simulation::new(&phold).until(Time::from_secs(10));
+//! assert_eq!(run().protocol(TimeWarp::default()).workers(2).run()?.digest, run().run()?.digest);
+//! # Ok::<(), warpdevs_kernel::Error>(())
+//! ```
 
 mod cdpp;
 mod classic_devstone;
@@ -21,4 +34,4 @@ pub use self::qos::{Qos, QosPart, UnknownPart};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/partitioning.md")]
-struct PartitioningGuide;
+mod partitioning_guide {}
