@@ -109,9 +109,11 @@ impl<'a> Stepper<'a> {
         digest
     }
 
-    /// Adds the run's figures so far.
-    pub fn count(&self, counters: &mut Counters) {
-        self.coordinator.count(counters);
+    /// The transitions and messages so far, and the models' own figures.
+    pub fn counters(&self) -> Counters {
+        let mut counters = Counters::default();
+        self.coordinator.count(&mut counters);
+        counters
     }
 
     fn run_rounds(&mut self) {

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender};
-use warpdevs_kernel::{Counters, Time};
+use warpdevs_kernel::Time;
 
 use super::{Clock, Event, Lateness, RealTime, Report, Stimulus, Stop};
 use crate::{StepError, Stepper};
@@ -55,8 +55,6 @@ impl<'a> Pacer<'a> {
                 Err(Halt::Failure(error)) => return Err(error),
             }
         };
-        let mut counters = Counters::default();
-        self.stepper.count(&mut counters);
         Ok(Report {
             digest: self.stepper.digest(),
             stop,
@@ -64,7 +62,7 @@ impl<'a> Pacer<'a> {
             clock_time: self.clock.now(),
             inputs: self.taken,
             lateness: self.lateness,
-            counters,
+            counters: self.stepper.counters(),
         })
     }
 
