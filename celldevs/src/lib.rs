@@ -27,10 +27,12 @@ mod value;
 mod vector;
 mod view;
 
-pub use grid::{Border, Tiling};
-pub use local::{Cell, CellContext, Input};
-pub use problem::Problem;
-pub use rules::{Rules, SectionId};
-pub use space::{Space, SpaceBuilder, SpaceError};
-pub use tile::{CellOutputs, Delay, Quantum};
-pub use value::Value;
+pub use self::{
+    grid::{Border, Tiling},
+    local::{Cell, CellContext, Input},
+    problem::Problem,
+    rules::{Rules, SectionId},
+    space::{Space, SpaceBuilder, SpaceError},
+    tile::{CellOutputs, Delay, Quantum},
+    value::Value,
+};

@@ -1,8 +1,6 @@
 //! Names numbered in the order in which they are declared.
 
-use std::borrow::Borrow;
-use std::hash::Hash;
-use std::ops::Deref;
+use std::{borrow::Borrow, hash::Hash, ops::Deref};
 
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,6 @@
 //! The values that cells hold and that the ports of CD++ models carry.
 
-use std::fmt;
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::Data;

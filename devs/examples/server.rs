@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 use warpdevs_devs::{Atomic, Bag, Context, Coupled, Entry, Flat, In, InOrder, Network, Out, Outputs, Port, Time};
-use warpdevs_kernel::Simulation;
-use warpdevs_kernel::protocol::TimeWarp;
+use warpdevs_kernel::{Simulation, protocol::TimeWarp};
 
 const IN: In<String> = In::new("in");
 const OUT: Out<String> = Out::new("out");

@@ -32,13 +32,16 @@ mod record;
 mod table;
 mod value;
 
-pub use atomic::{Atomic, Bag, Context, Input, Outputs};
-pub use coupled::{BuildError, Child, Component, Coupled, Destination, Flaw, Source};
-pub use flat::{Flat, StepError, Stepper};
-pub use hierarchical::{Hierarchical, Sorting};
-pub use metrics::{Meter, Metrics, Sample};
-pub use network::{AtomicId, ComponentId, ComponentRef, Network, NetworkBuilder, Place, PortId, PortRef};
-pub use port::{In, Out, Port, Ports};
-pub use record::{Entry, InOrder, Message, MessageKind, Processor, Record, Topic, Transition};
-pub use value::{Payload, Value};
 pub use warpdevs_kernel::{Counters, Key, Random, Reversible, State, Time};
+
+pub use self::{
+    atomic::{Atomic, Bag, Context, Input, Outputs},
+    coupled::{BuildError, Child, Component, Coupled, Destination, Flaw, Source},
+    flat::{Flat, StepError, Stepper},
+    hierarchical::{Hierarchical, Sorting},
+    metrics::{Meter, Metrics, Sample},
+    network::{AtomicId, ComponentId, ComponentRef, Network, NetworkBuilder, Place, PortId, PortRef},
+    port::{In, Out, Port, Ports},
+    record::{Entry, InOrder, Message, MessageKind, Processor, Record, Topic, Transition},
+    value::{Payload, Value},
+};

@@ -1,13 +1,13 @@
 //! Named, typed ports.
 
-use std::borrow::Cow;
-use std::fmt;
-use std::marker::PhantomData;
+use std::{borrow::Cow, fmt, marker::PhantomData};
 
 use rustc_hash::FxHashMap;
 
-use crate::name::hash;
-use crate::value::{Kind, Payload};
+use crate::{
+    name::hash,
+    value::{Kind, Payload},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {

@@ -3,17 +3,21 @@
 //! This is the crate's only `unsafe` code. A `Box<dyn Any>` would cost an allocation for each output, which is more
 //! than all the rest of a transition costs.
 
-use std::any::{TypeId, type_name};
-use std::borrow::Cow;
-use std::cell::UnsafeCell;
-use std::fmt;
-use std::marker::PhantomData;
-use std::mem::{MaybeUninit, needs_drop};
-use std::sync::Arc;
+use std::{
+    any::{TypeId, type_name},
+    borrow::Cow,
+    cell::UnsafeCell,
+    fmt,
+    marker::PhantomData,
+    mem::{MaybeUninit, needs_drop},
+    sync::Arc,
+};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
-use warpdevs_kernel::Data;
-use warpdevs_kernel::codec::{self, CodecError};
+use warpdevs_kernel::{
+    Data,
+    codec::{self, CodecError},
+};
 
 /// What a port can carry: any serde type that can be cloned and shared between threads.
 pub trait Payload: Data + Sync {}

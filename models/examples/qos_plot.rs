@@ -2,11 +2,12 @@
 //!
 //! `cargo run -p warpdevs-models --example qos_plot > docs/qos.svg`
 
-use std::error::Error;
-use std::io::{self, Write};
+use std::{
+    error::Error,
+    io::{self, Write},
+};
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
+use plotters::{coord::Shift, prelude::*};
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Entry, Flat, InOrder, Time};
 use warpdevs_kernel::Simulation;

@@ -1,7 +1,9 @@
 //! Glinsky and Wainer's DEVStone: synthetic hierarchies that measure a DEVS simulator.
 
-use std::fmt::{self, Write};
-use std::str::FromStr;
+use std::{
+    fmt::{self, Write},
+    str::FromStr,
+};
 
 use serde::{Deserialize, Serialize};
 use warpdevs_devs::{

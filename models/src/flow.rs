@@ -1,7 +1,6 @@
 //! The water-flow graphs of Herbez, Ramat and Quesnel: a wave runs from the sources to one outlet.
 
-use std::fmt;
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 use warpdevs_devs::{Atomic, Bag, Child, Context, Coupled, In, Network, NetworkBuilder, Out, Outputs, Port, Time};

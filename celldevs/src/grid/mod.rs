@@ -7,11 +7,12 @@ mod layout;
 mod region;
 mod tiling;
 
-pub(crate) use batch::{Batch, DENSE, LANES, Lanes, bits, window};
-pub(crate) use halo::overlaps;
-pub use lattice::Border;
-pub(crate) use lattice::{Lattice, Point, show};
-pub(crate) use layout::Layout;
-pub(crate) use region::Region;
-pub(crate) use tiling::Cuts;
-pub use tiling::Tiling;
+pub(crate) use self::{
+    batch::{Batch, DENSE, LANES, Lanes, bits, window},
+    halo::overlaps,
+    lattice::{Lattice, Point, show},
+    layout::Layout,
+    region::Region,
+    tiling::Cuts,
+};
+pub use self::{lattice::Border, tiling::Tiling};

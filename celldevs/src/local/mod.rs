@@ -3,6 +3,8 @@
 mod native;
 mod ruled;
 
-pub(crate) use native::Native;
-pub use native::{Cell, CellContext, Input};
-pub(crate) use ruled::{Compiled, Interpreted};
+pub use self::native::{Cell, CellContext, Input};
+pub(crate) use self::{
+    native::Native,
+    ruled::{Compiled, Interpreted},
+};

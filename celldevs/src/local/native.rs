@@ -1,15 +1,16 @@
 //! Cells written in Rust.
 
-use std::fmt::Display;
-use std::sync::Arc;
+use std::{fmt::Display, sync::Arc};
 
 use smallvec::SmallVec;
 use warpdevs_kernel::{Data, Random, Time};
 
-use crate::grid::{Layout, show};
-use crate::rules::{CellPorts, SectionId};
-use crate::tile::{CellBag, Definition, Local, Round, Woken};
-use crate::value::{Value, saturate};
+use crate::{
+    grid::{Layout, show},
+    rules::{CellPorts, SectionId},
+    tile::{CellBag, Definition, Local, Round, Woken},
+    value::{Value, saturate},
+};
 
 /// The behaviour of a cell. The type itself is the cell's private state.
 ///

@@ -1,12 +1,13 @@
 //! Cells that follow rules.
 
-use std::marker::PhantomData;
-use std::sync::Arc;
+use std::{marker::PhantomData, sync::Arc};
 
-use crate::grid::Layout;
-use crate::rules::{Evaluation, Inaction, Program, Section, SectionId};
-use crate::tile::{CellBag, Definition, Local, Round, Woken};
-use crate::value::{Stored, Value};
+use crate::{
+    grid::Layout,
+    rules::{Evaluation, Inaction, Program, Section, SectionId},
+    tile::{CellBag, Definition, Local, Round, Woken},
+    value::{Stored, Value},
+};
 
 /// Rules under the plain evaluator.
 pub(crate) struct Interpreted<V> {

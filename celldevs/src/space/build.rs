@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use warpdevs_kernel::Time;
 
-use super::coupling::Coupling;
-use super::links::Links;
-use super::{Description, Space, SpaceBuilder, SpaceError};
-use crate::grid::{Border, Cuts, Lattice, Point, Region, show};
-use crate::local::{Cell, Compiled, Interpreted, Native};
-use crate::names::Names;
-use crate::problem::Problem;
-use crate::rules::{PLAIN_PORT, Section, SectionId};
-use crate::tile::{Definition, Delay, Local};
-use crate::value::Value;
+use super::{Description, Space, SpaceBuilder, SpaceError, coupling::Coupling, links::Links};
+use crate::{
+    grid::{Border, Cuts, Lattice, Point, Region, show},
+    local::{Cell, Compiled, Interpreted, Native},
+    names::Names,
+    problem::Problem,
+    rules::{PLAIN_PORT, Section, SectionId},
+    tile::{Definition, Delay, Local},
+    value::Value,
+};
 
 /// Each tile is an atomic model, with ports and couplings of its own.
 const MOST_TILES: u64 = 1 << 22;

@@ -2,13 +2,14 @@
 
 use warpdevs_kernel::Time;
 
-use super::links::Links;
-use super::{MOST_CELLS, MOST_DIMENSIONS, SpaceError};
-use crate::grid::{Border, Point, Tiling, show};
-use crate::names::Names;
-use crate::rules::{PLAIN_PORT, Rules, Scope, SectionId};
-use crate::tile::{Delay, Initial, Quantum};
-use crate::value::{Tolerance, Value};
+use super::{MOST_CELLS, MOST_DIMENSIONS, SpaceError, links::Links};
+use crate::{
+    grid::{Border, Point, Tiling, show},
+    names::Names,
+    rules::{PLAIN_PORT, Rules, Scope, SectionId},
+    tile::{Delay, Initial, Quantum},
+    value::{Tolerance, Value},
+};
 
 /// The description of a cell space, from which [`build`](Self::build) or [`build_with`](Self::build_with) makes a
 /// [`Space`](crate::Space).

@@ -1,17 +1,21 @@
 //! A space as a coupled model of tiles.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use rustc_hash::FxHashMap;
 use warpdevs_devs::{Child, Component, Coupled, Destination, Ports, Source};
 use warpdevs_kernel::Time;
 
 use super::links::{CellPort, End, Links};
-use crate::grid::{overlaps, show};
-use crate::names::Names;
-use crate::tile::{CellInput, CellOutput, Definition, Local, Tile, Wiring};
-use crate::value::Value;
+use crate::{
+    grid::{overlaps, show},
+    names::Names,
+    tile::{CellInput, CellOutput, Definition, Local, Tile, Wiring},
+    value::Value,
+};
 
 pub(super) struct Coupling<L> {
     pub(super) definition: Arc<Definition>,

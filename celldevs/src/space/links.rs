@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{SpaceBuilder, SpaceError};
-use crate::names::Names;
-use crate::rules::SectionId;
+use crate::{names::Names, rules::SectionId};
 
 /// A cell's number, and the name of one of its ports.
 pub(super) type CellPort = (u32, String);

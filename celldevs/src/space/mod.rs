@@ -6,17 +6,13 @@ mod coupling;
 mod error;
 mod links;
 
-use std::fmt;
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use warpdevs_devs::Coupled;
 use warpdevs_kernel::Time;
 
-pub use self::builder::SpaceBuilder;
-pub use self::error::SpaceError;
-use crate::problem::Problem;
-use crate::tile::Definition;
-use crate::value::Value;
+pub use self::{builder::SpaceBuilder, error::SpaceError};
+use crate::{problem::Problem, tile::Definition, value::Value};
 
 const MOST_DIMENSIONS: usize = 16;
 

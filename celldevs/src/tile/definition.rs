@@ -1,14 +1,15 @@
 //! What all tiles of a space have in common.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use warpdevs_kernel::Time;
 
 use super::{Delay, Quantum};
-use crate::grid::{Cuts, Lattice, Layout, Region};
-use crate::rules::{Scope, SectionId};
-use crate::value::{Stored, Value};
+use crate::{
+    grid::{Cuts, Lattice, Layout, Region},
+    rules::{Scope, SectionId},
+    value::{Stored, Value},
+};
 
 #[derive(Debug)]
 pub(crate) struct Definition {

@@ -2,16 +2,20 @@
 
 use warpdevs_kernel::{Data, Time};
 
-use super::delays::Delays;
-use super::plan::{CellInput, Plan};
-use super::planes::Planes;
-use super::quantum::Threshold;
-use super::waking::Woken;
-use super::writes::{Run, Writes};
-use crate::grid::{Batch, LANES, Lanes, Layout, bits, window};
-use crate::rules::{CellPorts, Outcomes, SectionId};
-use crate::value::{Stored, Value};
-use crate::view::View;
+use super::{
+    delays::Delays,
+    plan::{CellInput, Plan},
+    planes::Planes,
+    quantum::Threshold,
+    waking::Woken,
+    writes::{Run, Writes},
+};
+use crate::{
+    grid::{Batch, LANES, Lanes, Layout, bits, window},
+    rules::{CellPorts, Outcomes, SectionId},
+    value::{Stored, Value},
+    view::View,
+};
 
 /// τ, the local computing function of Cell-DEVS.
 pub(crate) trait Local: Send + Sync + 'static {

@@ -21,18 +21,14 @@ use std::sync::Arc;
 use warpdevs_devs::{Atomic, Bag, Context, Outputs};
 use warpdevs_kernel::{Counters, Journal, Reversible, Time};
 
-pub(crate) use self::definition::{Definition, Initial};
-pub use self::delays::Delay;
-use self::delays::Delays;
-use self::local::Sent;
-pub(crate) use self::local::{CellBag, Local, Round};
-pub use self::output::CellOutputs;
-use self::plan::Plan;
-pub(crate) use self::plan::{CellInput, CellOutput, Wiring};
-use self::planes::Planes;
-pub use self::quantum::Quantum;
-use self::quantum::Threshold;
-pub(crate) use self::waking::Woken;
+pub(crate) use self::{
+    definition::{Definition, Initial},
+    local::{CellBag, Local, Round},
+    plan::{CellInput, CellOutput, Wiring},
+    waking::Woken,
+};
+pub use self::{delays::Delay, output::CellOutputs, quantum::Quantum};
+use self::{delays::Delays, local::Sent, plan::Plan, planes::Planes, quantum::Threshold};
 use crate::value::Stored;
 
 pub(crate) struct Tile<L: Local> {

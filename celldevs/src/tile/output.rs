@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 use warpdevs_devs::Outputs;
 use warpdevs_kernel::Time;
 
-use super::plan::Halo;
-use super::writes::Run;
-use super::{Local, Tile};
-use crate::grid::{LANES, bits};
-use crate::value::{Stored, Value};
+use super::{Local, Tile, plan::Halo, writes::Run};
+use crate::{
+    grid::{LANES, bits},
+    value::{Stored, Value},
+};
 
 /// All that the cells of one tile give out in one round, their initial values and sends included.
 ///

@@ -1,16 +1,19 @@
 //! What never changes about one tile: its zones, the tiles that read it, and its links.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use warpdevs_devs::{In, Out};
 
-use super::definition::Definition;
-use super::waking::Influence;
-use super::writes::{Run, Writes};
-use crate::grid::{LANES, Layout, Point, overlaps};
-use crate::rules::SectionId;
-use crate::value::Value;
+use super::{
+    definition::Definition,
+    waking::Influence,
+    writes::{Run, Writes},
+};
+use crate::{
+    grid::{LANES, Layout, Point, overlaps},
+    rules::SectionId,
+    value::Value,
+};
 
 /// The outputs of one round that another tile sees, with the indices that they have in that tile.
 pub(crate) type Halo<V> = Writes<V>;

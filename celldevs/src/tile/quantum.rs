@@ -1,10 +1,11 @@
 //! When a result counts as a change: the tolerance, and quantization (Troccoli and Wainer).
 
-use super::delays::Delay;
-use super::planes::Planes;
-use crate::grid::Lanes;
-use crate::value::{Stored, Tolerance, saturate};
-use crate::vector::{mask_of, vectorized};
+use super::{delays::Delay, planes::Planes};
+use crate::{
+    grid::Lanes,
+    value::{Stored, Tolerance, saturate},
+    vector::{mask_of, vectorized},
+};
 
 /// Makes a cell give out a result only if it lies in another band than the value before it. Results are not rounded.
 ///

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use warpdevs_kernel::{Digest, Key, RecordError, Records, State, Time};
 
-use super::planes::Planes;
-use super::{Local, Tile};
-use crate::grid::Batch;
-use crate::value::{Stored, Value};
+use super::{Local, Tile, planes::Planes};
+use crate::{
+    grid::Batch,
+    value::{Stored, Value},
+};
 
 /// One cell in a checkpoint, under its number. Between ticks no `send` is waiting.
 #[derive(Serialize, Deserialize)]

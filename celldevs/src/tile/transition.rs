@@ -5,13 +5,17 @@ use std::cell::Cell;
 use warpdevs_devs::{Bag, Context};
 use warpdevs_kernel::Time;
 
-use super::local::{CellBag, Effects, Links, Remarks, Round};
-use super::plan::{CellInput, Halo, Wiring};
-use super::waking::Waking;
-use super::writes::Writes;
-use super::{Local, Tile};
-use crate::value::{Stored, Value};
-use crate::view::{Streams, View};
+use super::{
+    Local, Tile,
+    local::{CellBag, Effects, Links, Remarks, Round},
+    plan::{CellInput, Halo, Wiring},
+    waking::Waking,
+    writes::Writes,
+};
+use crate::{
+    value::{Stored, Value},
+    view::{Streams, View},
+};
 
 thread_local!(static WAKING: Cell<Waking> = Cell::default());
 

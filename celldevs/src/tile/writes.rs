@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{Batch, DENSE, LANES, bits};
-use crate::vector::vectorized;
+use crate::{
+    grid::{Batch, DENSE, LANES, bits},
+    vector::vectorized,
+};
 
 /// Values for those of the 64 cells from index `start` on whose bit is set in `mask`.
 pub(crate) struct Run<'a, T> {

@@ -2,12 +2,12 @@
 
 use warpdevs_celldevs::Tiling;
 use warpdevs_devs::Flat;
-use warpdevs_kernel::protocol::TimeWarp;
-use warpdevs_kernel::transport::Simulated;
-use warpdevs_kernel::{Checkpoint, Simulation, Time};
+use warpdevs_kernel::{Checkpoint, Simulation, Time, protocol::TimeWarp, transport::Simulated};
 
-use crate::experiment::{Trace, network, run_fed, space, trace};
-use crate::random_space::{RandomSpace, UNTIL};
+use crate::{
+    experiment::{Trace, network, run_fed, space, trace},
+    random_space::{RandomSpace, UNTIL},
+};
 
 #[test]
 fn a_run_resumes_at_another_tile_size() {

@@ -2,8 +2,10 @@
 
 use warpdevs_celldevs::{Tiling, Value};
 
-use crate::experiment::{run, run_fed, space};
-use crate::random_space::{RandomSpace, UNTIL};
+use crate::{
+    experiment::{run, run_fed, space},
+    random_space::{RandomSpace, UNTIL},
+};
 
 #[test]
 fn random_rules_give_the_same_under_both_evaluators() {

@@ -4,8 +4,7 @@ use std::io;
 
 use warpdevs_celldevs::{CellOutputs, Rules, Space, SpaceBuilder, Value};
 use warpdevs_devs::{Coupled, Entry, Flat, InOrder, Network, Record, Topic};
-use warpdevs_kernel::protocol::Protocol;
-use warpdevs_kernel::{Digest, Model, Output, Simulation, Sink, Statistics, Time, VirtualTime};
+use warpdevs_kernel::{Digest, Model, Output, Simulation, Sink, Statistics, Time, VirtualTime, protocol::Protocol};
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Trace {

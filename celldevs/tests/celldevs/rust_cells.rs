@@ -3,9 +3,7 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::{Border, Cell, CellContext, Input, SpaceBuilder, Tiling, Value};
 use warpdevs_devs::Flat;
-use warpdevs_kernel::protocol::TimeWarp;
-use warpdevs_kernel::transport::Simulated;
-use warpdevs_kernel::{Checkpoint, Simulation, Time};
+use warpdevs_kernel::{Checkpoint, Simulation, Time, protocol::TimeWarp, transport::Simulated};
 
 use crate::experiment::{network, run, run_fed, space, timed, trace};
 

@@ -2,12 +2,16 @@
 
 use warpdevs_celldevs::{Border, Tiling, Value};
 use warpdevs_devs::{Flat, Hierarchical};
-use warpdevs_kernel::protocol::{Conservative, NoTime, TimeWarp};
-use warpdevs_kernel::transport::Simulated;
-use warpdevs_kernel::{LpId, Simulation};
+use warpdevs_kernel::{
+    LpId, Simulation,
+    protocol::{Conservative, NoTime, TimeWarp},
+    transport::Simulated,
+};
 
-use crate::experiment::{network, run, run_fed, space, trace};
-use crate::random_space::{RandomSpace, UNTIL};
+use crate::{
+    experiment::{network, run, run_fed, space, trace},
+    random_space::{RandomSpace, UNTIL},
+};
 
 #[test]
 fn results_errors_and_warnings_are_the_same_at_every_tile_size() {

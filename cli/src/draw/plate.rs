@@ -2,9 +2,11 @@
 
 use warpdevs_kernel::Time;
 
-use super::canvas::{Canvas, LETTER, LINE, text_width};
-use super::reel::{Frame, Reel};
-use super::scale::{INK, Scale, ticks};
+use super::{
+    canvas::{Canvas, LETTER, LINE, text_width},
+    reel::{Frame, Reel},
+    scale::{INK, Scale, ticks},
+};
 
 const MARGIN: usize = 10;
 const LEAST_WIDTH: usize = 300;

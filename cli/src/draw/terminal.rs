@@ -1,12 +1,16 @@
 //! A coloured view in the terminal. Each character is two cells, one above the other.
 
-use std::fmt::Write as _;
-use std::io::{self, Write};
-use std::time::Duration;
+use std::{
+    fmt::Write as _,
+    io::{self, Write},
+    time::Duration,
+};
 
-use super::plate::{caption, layer_name};
-use super::reel::{Frame, Reel};
-use super::scale::{Rgb, Scale, ticks};
+use super::{
+    plate::{caption, layer_name},
+    reel::{Frame, Reel},
+    scale::{Rgb, Scale, ticks},
+};
 
 const RESET: &str = "\x1b[0m";
 const CLEAR_REST: &str = "\x1b[K";

@@ -4,9 +4,11 @@ use std::any::type_name;
 
 use smallvec::SmallVec;
 
-use crate::execution::{Deliveries, Delivery};
-use crate::port::{Direction, In, Port};
-use crate::value::{Payload, Value};
+use crate::{
+    execution::{Deliveries, Delivery},
+    port::{Direction, In, Port},
+    value::{Payload, Value},
+};
 
 /// All that reaches a model in one round.
 ///

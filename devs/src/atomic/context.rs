@@ -4,10 +4,12 @@ use std::fmt::Display;
 
 use warpdevs_kernel::{Random, Time};
 
-use crate::execution::{Effects, Setting};
-use crate::network::{AtomicId, Place};
-use crate::record::{Entry, Phase, Topic};
-use crate::value::{Payload, Value};
+use crate::{
+    execution::{Effects, Setting},
+    network::{AtomicId, Place},
+    record::{Entry, Phase, Topic},
+    value::{Payload, Value},
+};
 
 /// The time, the model's random stream, and its ways to report. Reports appear only if the transition commits.
 pub struct Context<'a> {

@@ -4,11 +4,13 @@ mod bag;
 mod context;
 mod outputs;
 
-pub use bag::{Bag, Input};
-pub use context::Context;
-pub use outputs::Outputs;
 use warpdevs_kernel::{Counters, Reversible, State, Time};
 
+pub use self::{
+    bag::{Bag, Input},
+    context::Context,
+    outputs::Outputs,
+};
 use crate::port::Port;
 
 /// An atomic model of Parallel DEVS (Chow and Zeigler). The type itself is the model's state.

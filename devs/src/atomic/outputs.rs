@@ -2,11 +2,13 @@
 
 use warpdevs_kernel::Time;
 
-use crate::execution::{Effects, Emitted, Setting};
-use crate::network::{AtomicId, Place, PortId, Role};
-use crate::port::{Direction, Out, Port};
-use crate::record::{Phase, Topic};
-use crate::value::{Payload, Value};
+use crate::{
+    execution::{Effects, Emitted, Setting},
+    network::{AtomicId, Place, PortId, Role},
+    port::{Direction, Out, Port},
+    record::{Phase, Topic},
+    value::{Payload, Value},
+};
 
 /// The bag that an imminent model gives out. A value on a port with no coupling is dropped.
 pub struct Outputs<'a> {

@@ -4,15 +4,14 @@
 //! has a `Select` of its own, the imminent model of the least id is the one that the hierarchy would reach. A `Select`
 //! need not follow any ranking, so the others, the *arbiters*, are kept and asked from the outside in.
 
-use std::collections::BTreeSet;
-use std::mem::replace;
-use std::ops::Range;
-use std::sync::Arc;
+use std::{collections::BTreeSet, mem::replace, ops::Range, sync::Arc};
 
 use warpdevs_kernel::Time;
 
-use super::select::{self, BadSelect};
-use super::simulators::Simulators;
+use super::{
+    select::{self, BadSelect},
+    simulators::Simulators,
+};
 use crate::network::{ComponentId, Tree};
 
 #[derive(Clone)]

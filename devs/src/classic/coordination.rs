@@ -1,18 +1,21 @@
 //! What the three simulators differ in: who picks the model that fires, and who carries its values.
 
-use std::fmt;
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use warpdevs_kernel::Time;
 
-use super::Messages;
-use super::decentralized::Decentralized;
-use super::flat::Flat;
-use super::hierarchy::Hierarchy;
-use super::select::BadSelect;
-use super::simulators::{Simulators, Turn};
-use crate::execution::Emitted;
-use crate::network::{ComponentId, Tree};
+use super::{
+    Messages,
+    decentralized::Decentralized,
+    flat::Flat,
+    hierarchy::Hierarchy,
+    select::BadSelect,
+    simulators::{Simulators, Turn},
+};
+use crate::{
+    execution::Emitted,
+    network::{ComponentId, Tree},
+};
 
 /// A way to run a classic model. All give the same result, with more or fewer [`Messages`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,13 +2,17 @@
 
 use warpdevs_kernel::Time;
 
-use super::Messages;
-use super::coordination::Coordination;
-use super::flat::{Flat, exits};
-use super::select::BadSelect;
-use super::simulators::{Simulators, Turn};
-use crate::execution::Emitted;
-use crate::network::{ComponentId, Tree};
+use super::{
+    Messages,
+    coordination::Coordination,
+    flat::{Flat, exits},
+    select::BadSelect,
+    simulators::{Simulators, Turn},
+};
+use crate::{
+    execution::Emitted,
+    network::{ComponentId, Tree},
+};
 
 #[derive(Clone)]
 pub(super) struct Decentralized {

@@ -2,13 +2,17 @@
 
 use warpdevs_kernel::Time;
 
-use super::Messages;
-use super::agenda::Agenda;
-use super::coordination::Coordination;
-use super::select::BadSelect;
-use super::simulators::{Simulators, Turn};
-use crate::execution::Emitted;
-use crate::network::{ComponentId, Network, PortId, Tree};
+use super::{
+    Messages,
+    agenda::Agenda,
+    coordination::Coordination,
+    select::BadSelect,
+    simulators::{Simulators, Turn},
+};
+use crate::{
+    execution::Emitted,
+    network::{ComponentId, Network, PortId, Tree},
+};
 
 #[derive(Clone)]
 pub(super) struct Flat {

@@ -3,18 +3,21 @@
 //! The textbook passes messages by calls, which a deep model would overflow the stack with. Here `*` goes down in a
 //! loop, and `x` and `y` wait on a stack of their own, which keeps the order of the calls.
 
-use std::collections::BTreeSet;
-use std::mem::replace;
+use std::{collections::BTreeSet, mem::replace};
 
 use warpdevs_kernel::Time;
 
-use super::Messages;
-use super::coordination::Coordination;
-use super::select::{self, BadSelect};
-use super::simulators::{Simulators, Turn};
-use crate::execution::Emitted;
-use crate::network::{ComponentId, Shape, Tree};
-use crate::port::Direction;
+use super::{
+    Messages,
+    coordination::Coordination,
+    select::{self, BadSelect},
+    simulators::{Simulators, Turn},
+};
+use crate::{
+    execution::Emitted,
+    network::{ComponentId, Shape, Tree},
+    port::Direction,
+};
 
 #[derive(Clone)]
 pub(super) struct Hierarchy {

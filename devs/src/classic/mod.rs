@@ -60,9 +60,11 @@ mod run;
 mod select;
 mod simulators;
 
-pub use atomic::Atomic;
-pub use coordination::{Simulator, UnknownSimulator};
-pub use coupled::{Component, Coupled};
-pub use messages::Messages;
-pub use model::Model;
-pub use run::Run;
+pub use self::{
+    atomic::Atomic,
+    coordination::{Simulator, UnknownSimulator},
+    coupled::{Component, Coupled},
+    messages::Messages,
+    model::Model,
+    run::Run,
+};

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::resultant::Resultant;
-use super::{Coupled, Simulator};
+use super::{Coupled, Simulator, resultant::Resultant};
 use crate::{BuildError, Component, Network, NetworkBuilder};
 
 /// A classic top model, ready to run. It holds no state, and its clones share it.

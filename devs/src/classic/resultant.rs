@@ -3,12 +3,12 @@
 use rand::RngCore;
 use warpdevs_kernel::{Counters, Digest, Key, Random, RecordError, Records, State, Time};
 
-use super::root::Root;
-use super::simulators::Turn;
-use super::{Model, Simulator};
-use crate::execution::{Setting, Start};
-use crate::network::Tree;
-use crate::{Atomic, Bag, Context, Entry, Outputs, Value};
+use super::{Model, Simulator, root::Root, simulators::Turn};
+use crate::{
+    Atomic, Bag, Context, Entry, Outputs, Value,
+    execution::{Setting, Start},
+    network::Tree,
+};
 
 #[derive(Clone)]
 pub(super) struct Resultant {

@@ -2,15 +2,19 @@
 
 use warpdevs_kernel::{Counters, Digest, Time};
 
-use super::coordination::Coordination;
-use super::flat::exits;
-use super::select::BadSelect;
-use super::simulators::{Simulators, Turn};
-use super::{Messages, Model, Simulator};
-use crate::execution::{Emitted, Setting, Start};
-use crate::network::{Place, PortId, Tree};
-use crate::record::Phase;
-use crate::value::Value;
+use super::{
+    Messages, Model, Simulator,
+    coordination::Coordination,
+    flat::exits,
+    select::BadSelect,
+    simulators::{Simulators, Turn},
+};
+use crate::{
+    execution::{Emitted, Setting, Start},
+    network::{Place, PortId, Tree},
+    record::Phase,
+    value::Value,
+};
 
 #[derive(Clone)]
 pub(super) struct Root {

@@ -2,11 +2,11 @@
 
 use warpdevs_kernel::{Counters, Digest, Time};
 
-use super::root::Root;
-use super::simulators::Turn;
-use super::{Messages, Model, Simulator};
-use crate::execution::{Setting, Start};
-use crate::{Entry, Record, StepError};
+use super::{Messages, Model, Simulator, root::Root, simulators::Turn};
+use crate::{
+    Entry, Record, StepError,
+    execution::{Setting, Start},
+};
 
 /// A run of a classic model, with no kernel.
 pub struct Run {

@@ -2,8 +2,10 @@
 
 use warpdevs_kernel::catch_panic;
 
-use crate::coupled::Select;
-use crate::network::{ComponentId, Shape, Tree};
+use crate::{
+    coupled::Select,
+    network::{ComponentId, Shape, Tree},
+};
 
 /// A `Select` that panicked, or chose nobody.
 pub(super) struct BadSelect {

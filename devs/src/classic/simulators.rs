@@ -3,8 +3,10 @@
 use warpdevs_kernel::Time;
 
 use super::Messages;
-use crate::execution::{Clock, Effects, Emitted, Group, Inbox, Setting};
-use crate::network::{AtomicId, ComponentId, Network, PortId, Shape, Tree};
+use crate::{
+    execution::{Clock, Effects, Emitted, Group, Inbox, Setting},
+    network::{AtomicId, ComponentId, Network, PortId, Shape, Tree},
+};
 
 /// When something happens.
 pub(super) struct Turn<'a> {

@@ -1,14 +1,18 @@
 //! What a coupled model holds: descriptions, from which an LP builds only its own atomic models.
 
-use std::any::{Any, TypeId};
-use std::sync::Arc;
+use std::{
+    any::{Any, TypeId},
+    sync::Arc,
+};
 
 use warpdevs_kernel::Time;
 
 use super::Coupled;
-use crate::atomic::Atomic;
-use crate::execution::{Clock, Group, Instances};
-use crate::port::{Direction, Port, PortKey, Ports};
+use crate::{
+    atomic::Atomic,
+    execution::{Clock, Group, Instances},
+    port::{Direction, Port, PortKey, Ports},
+};
 
 /// A coupled model, or the way to build an atomic one.
 ///

@@ -1,7 +1,9 @@
 //! What can be wrong with the structure of a model.
 
-use crate::port::{Direction, Port};
-use crate::value::Kind;
+use crate::{
+    port::{Direction, Port},
+    value::Kind,
+};
 
 /// A mistake in the structure of a model.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -4,18 +4,23 @@ mod component;
 mod flaw;
 mod handle;
 
-use std::marker::PhantomData;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::{
+    marker::PhantomData,
+    sync::atomic::{AtomicU64, Ordering},
+};
 
-pub use component::Component;
-pub(crate) use component::{Body, Interface, Recipe};
-pub use flaw::{BuildError, Flaw};
-use handle::Handle;
-pub use handle::{Child, Destination, Source};
-
-use crate::name::Directory;
-use crate::port::{Direction, Port, PortKey, Ports};
-use crate::value::{Kind, Payload};
+pub(crate) use self::component::{Body, Interface, Recipe};
+use self::handle::Handle;
+pub use self::{
+    component::Component,
+    flaw::{BuildError, Flaw},
+    handle::{Child, Destination, Source},
+};
+use crate::{
+    name::Directory,
+    port::{Direction, Port, PortKey, Ports},
+    value::{Kind, Payload},
+};
 
 /// Components, and couplings between their ports and the model's own.
 ///

@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Context, LpId, Model};
 
 use super::Emitted;
-use crate::network::{AtomicId, Network, Place, PortId, Role};
-use crate::port::Direction;
-use crate::record::{Entry, Phase, Record, Topic};
-use crate::value::Value;
+use crate::{
+    network::{AtomicId, Network, Place, PortId, Role},
+    port::Direction,
+    record::{Entry, Phase, Record, Topic},
+    value::Value,
+};
 
 /// A failure within one time. The least one is reported, whoever finds it first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -1,15 +1,14 @@
 //! Atomic models of one type in one array, so that a round costs one dynamic call for each type, not for each model.
 
-use std::any::Any;
-use std::collections::VecDeque;
+use std::{any::Any, collections::VecDeque};
 
 use warpdevs_kernel::{Counters, Digest, RecordError, Records, Time, catch_panic};
 
-use super::instance::{Instance, Ledger};
-use super::{Clock, Deliveries, Effects, Emitted, Inbox, Schedule, Setting, SlotSet, Start};
-use crate::atomic::Atomic;
-use crate::network::Role;
-use crate::record::Phase;
+use super::{
+    Clock, Deliveries, Effects, Emitted, Inbox, Schedule, Setting, SlotSet, Start,
+    instance::{Instance, Ledger},
+};
+use crate::{atomic::Atomic, network::Role, record::Phase};
 
 /// What a flat coordinator's groups work on. Its atomic models are numbered by *slot*, group after group.
 #[derive(Clone)]

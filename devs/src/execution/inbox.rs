@@ -8,9 +8,11 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Effects, SlotSet};
-use crate::network::{Network, Place, PortId};
-use crate::record::Phase;
-use crate::value::Value;
+use crate::{
+    network::{Network, Place, PortId},
+    record::Phase,
+    value::Value,
+};
 
 /// A value on its way, with what fixes its position in a bag.
 #[derive(Clone, Serialize, Deserialize)]

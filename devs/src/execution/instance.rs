@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Digest, Key, Random, RecordError, Records, Time, catch_panic};
 
 use super::{Deliveries, Effects, Emitted, Setting, Start};
-use crate::atomic::{Atomic, Bag, Context, Outputs};
-use crate::network::{AtomicId, Network, Place, PortId, Role};
-use crate::port::Port;
-use crate::record::{Entry, Phase, Transition};
+use crate::{
+    atomic::{Atomic, Bag, Context, Outputs},
+    network::{AtomicId, Network, Place, PortId, Role},
+    port::Port,
+    record::{Entry, Phase, Transition},
+};
 
 /// What the simulator keeps for an atomic model. It is part of digests and checkpoints.
 #[derive(Clone, Serialize, Deserialize)]

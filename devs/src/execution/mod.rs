@@ -7,16 +7,20 @@ mod instance;
 mod schedule;
 mod slots;
 
-pub(crate) use effects::{Effects, Fault};
-pub(crate) use group::{Group, Instances, Stage, count_transitions};
-pub(crate) use inbox::{Deliveries, Delivery, Emitted, Inbox, Target};
-pub(crate) use instance::Clock;
-pub(crate) use schedule::Schedule;
-pub(crate) use slots::SlotSet;
 use warpdevs_kernel::{Context, Model, Time};
 
-use crate::network::Network;
-use crate::record::{Phase, Topic};
+pub(crate) use self::{
+    effects::{Effects, Fault},
+    group::{Group, Instances, Stage, count_transitions},
+    inbox::{Deliveries, Delivery, Emitted, Inbox, Target},
+    instance::Clock,
+    schedule::Schedule,
+    slots::SlotSet,
+};
+use crate::{
+    network::Network,
+    record::{Phase, Topic},
+};
 
 /// What is the same for every atomic model at one time.
 pub(crate) struct Setting<'a> {

@@ -9,11 +9,11 @@ use warpdevs_kernel::{
     VirtualTime,
 };
 
-use super::Flat;
-use super::coordinator::Coordinator;
-use super::routes::Span;
-use crate::execution::{Emitted, Fault, Setting, Start};
-use crate::record::{Phase, Tally};
+use super::{Flat, coordinator::Coordinator, routes::Span};
+use crate::{
+    execution::{Emitted, Fault, Setting, Start},
+    record::{Phase, Tally},
+};
 
 /// What blocks send. Whatever a round needs from the one before travels here, so no bag leaves it in the state.
 #[derive(Clone, Serialize, Deserialize)]

@@ -4,14 +4,16 @@ use std::mem::{forget, swap};
 
 use warpdevs_kernel::{Counters, ObjectId, Time};
 
-use super::Flat;
-use super::routes::{Leg, Routes, Span};
-use super::undo::History;
-use crate::execution::{
-    Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start, count_transitions,
+use super::{
+    Flat,
+    routes::{Leg, Routes, Span},
+    undo::History,
 };
-use crate::network::Role;
-use crate::record::{MessageKind, Tally};
+use crate::{
+    execution::{Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start, count_transitions},
+    network::Role,
+    record::{MessageKind, Tally},
+};
 
 /// A round is [`collect`](Self::collect) if it is the first of its time, [`export`](Self::export), and then
 /// [`transition`](Self::transition), which also collects the outputs of the next.

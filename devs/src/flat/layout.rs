@@ -4,8 +4,10 @@ use std::any::TypeId;
 
 use warpdevs_kernel::{LpId, ObjectId, Partition};
 
-use crate::network::{AtomicId, Network};
-use crate::table::Table;
+use crate::{
+    network::{AtomicId, Network},
+    table::Table,
+};
 
 /// The weight at which a block is full. Below it the kernel's cost for each bag shows; above it rollbacks undo work
 /// that the straggler did not touch.

@@ -8,14 +8,15 @@ mod routes;
 mod stepper;
 mod undo;
 
-use block::{Block, Message};
-use layout::Layout;
-use routes::Routes;
-pub use stepper::{StepError, Stepper};
 use warpdevs_kernel::{Lookahead, Model, ObjectId, Partition, Time};
 
-use crate::network::Network;
-use crate::record::Record;
+pub use self::stepper::{StepError, Stepper};
+use self::{
+    block::{Block, Message},
+    layout::Layout,
+    routes::Routes,
+};
+use crate::{network::Network, record::Record};
 
 /// A network as a kernel model, flattened: the fast way to run it, under any protocol that keeps time order.
 ///

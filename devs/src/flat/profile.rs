@@ -1,13 +1,16 @@
 //! A network as the subject of a partitioner: its atomic models are the objects.
 
-use warpdevs_kernel::partition::{Graph, Profile, Subject, Trial, Turn};
-use warpdevs_kernel::{ObjectId, Partition, Time, VirtualTime};
+use warpdevs_kernel::{
+    ObjectId, Partition, Time, VirtualTime,
+    partition::{Graph, Profile, Subject, Trial, Turn},
+};
 
-use super::Flat;
-use super::coordinator::Coordinator;
-use crate::execution::{Setting, Start};
-use crate::network::{AtomicId, Network};
-use crate::record::{Entry, Transition};
+use super::{Flat, coordinator::Coordinator};
+use crate::{
+    execution::{Setting, Start},
+    network::{AtomicId, Network},
+    record::{Entry, Transition},
+};
 
 /// A short run ends once it has seen this many cycles and this many transitions,
 const ENOUGH_CYCLES: usize = 128;

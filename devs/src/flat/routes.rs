@@ -5,9 +5,11 @@ use std::ops::Range;
 use warpdevs_kernel::{ObjectId, Time};
 
 use super::layout::Layout;
-use crate::execution::Target;
-use crate::network::{AtomicId, Network, PortId, Tree};
-use crate::table::Table;
+use crate::{
+    execution::Target,
+    network::{AtomicId, Network, PortId, Tree},
+    table::Table,
+};
 
 /// A range of targets, all in one block: its start in the low half, and its end above.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,14 +2,15 @@
 
 use warpdevs_kernel::{Counters, Digest, ObjectId, Time};
 
-use super::Flat;
-use super::coordinator::Coordinator;
-use crate::coupled::Flaw;
-use crate::execution::{Emitted, Setting, Start};
-use crate::network::{Network, Place, PortId, Tree};
-use crate::port::{Direction, PortKey};
-use crate::record::Record;
-use crate::value::Value;
+use super::{Flat, coordinator::Coordinator};
+use crate::{
+    coupled::Flaw,
+    execution::{Emitted, Setting, Start},
+    network::{Network, Place, PortId, Tree},
+    port::{Direction, PortKey},
+    record::Record,
+    value::Value,
+};
 
 const BLOCK: ObjectId = ObjectId::new(0);
 

@@ -1,7 +1,6 @@
 //! Incremental state saving for a block: a bag saves the models that it changes, each once, and nothing else.
 
-use std::collections::VecDeque;
-use std::mem::replace;
+use std::{collections::VecDeque, mem::replace};
 
 use warpdevs_kernel::Time;
 

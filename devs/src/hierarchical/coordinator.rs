@@ -6,12 +6,16 @@
 use smallvec::SmallVec;
 use warpdevs_kernel::ObjectId;
 
-use super::Sorting;
-use super::layout::Team;
-use super::message::{Content, Done, Turn};
-use crate::execution::{Emitted, Fault, Schedule, SlotSet};
-use crate::network::{ComponentId, PortId};
-use crate::record::Phase;
+use super::{
+    Sorting,
+    layout::Team,
+    message::{Content, Done, Turn},
+};
+use crate::{
+    execution::{Emitted, Fault, Schedule, SlotSet},
+    network::{ComponentId, PortId},
+    record::Phase,
+};
 
 /// Its children are the simulators and masters of the model's components on its LP, and a master's slaves.
 #[derive(Clone)]

@@ -2,9 +2,11 @@
 
 use warpdevs_kernel::{LpId, ObjectId, Partition};
 
-use crate::network::{ComponentId, Shape, Tree};
-use crate::record::Processor;
-use crate::table::Table;
+use crate::{
+    network::{ComponentId, Shape, Tree},
+    record::Processor,
+    table::Table,
+};
 
 /// A processor's position in the tree of processors.
 pub(super) struct Post {

@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Context, ObjectId, Time, VirtualTime};
 
-use super::Hierarchical;
-use super::layout::Post;
-use crate::execution::{Effects, Emitted, Fault};
-use crate::network::PortId;
-use crate::record::{MessageKind, Phase};
+use super::{Hierarchical, layout::Post};
+use crate::{
+    execution::{Effects, Emitted, Fault},
+    network::PortId,
+    record::{MessageKind, Phase},
+};
 
 /// A message of the hierarchical simulator, with the phase that it belongs to.
 #[derive(Clone, Serialize, Deserialize)]

@@ -8,14 +8,13 @@ mod root;
 mod routing;
 mod simulator;
 
-use layout::Layout;
-use message::Envelope;
-use object::Actor;
-use routing::Routing;
 use warpdevs_kernel::{Model, ObjectId, Partition};
 
-use crate::network::Network;
-use crate::record::{Processor, Record};
+use self::{layout::Layout, message::Envelope, object::Actor, routing::Routing};
+use crate::{
+    network::Network,
+    record::{Processor, Record},
+};
 
 /// How an output reaches receivers on other LPs. Either way it crosses to each LP at most once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,14 +4,18 @@ use warpdevs_kernel::{
     Bag, Context, Counters, Digest, Key, Object, ObjectId, RecordError, Records, State, VirtualTime,
 };
 
-use super::Hierarchical;
-use super::coordinator::Coordinator;
-use super::message::{Content, Envelope, Turn};
-use super::root::Root;
-use super::simulator::Simulator;
-use crate::execution::{Effects, Setting, Start, count_transitions};
-use crate::network::Place;
-use crate::record::{Entry, Message, Processor, Tally, Topic};
+use super::{
+    Hierarchical,
+    coordinator::Coordinator,
+    message::{Content, Envelope, Turn},
+    root::Root,
+    simulator::Simulator,
+};
+use crate::{
+    execution::{Effects, Setting, Start, count_transitions},
+    network::Place,
+    record::{Entry, Message, Processor, Tally, Topic},
+};
 
 /// The kernel object of the hierarchical simulator.
 #[derive(Clone)]

@@ -2,11 +2,15 @@
 
 use warpdevs_kernel::{Context, Time, VirtualTime};
 
-use super::Hierarchical;
-use super::message::{Content, Done, Envelope, Turn};
-use crate::execution::{Emitted, Start};
-use crate::network::{Place, Tree};
-use crate::record::Phase;
+use super::{
+    Hierarchical,
+    message::{Content, Done, Envelope, Turn},
+};
+use crate::{
+    execution::{Emitted, Start},
+    network::{Place, Tree},
+    record::Phase,
+};
 
 #[derive(Clone, Default)]
 pub(super) struct Root {

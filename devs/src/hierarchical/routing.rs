@@ -6,8 +6,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::network::{Network, PortId};
-use crate::port::Direction;
+use crate::{
+    network::{Network, PortId},
+    port::Direction,
+};
 
 pub(super) struct Routing {
     /// For each input of a coupled model, its range of `exits`.

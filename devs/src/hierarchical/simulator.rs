@@ -3,8 +3,10 @@
 use warpdevs_kernel::Time;
 
 use super::message::{Content, Done, Turn};
-use crate::execution::{Clock, Effects, Emitted, Fault, Group, Inbox, Setting, Start};
-use crate::network::{AtomicId, Network};
+use crate::{
+    execution::{Clock, Effects, Emitted, Fault, Group, Inbox, Setting, Start},
+    network::{AtomicId, Network},
+};
 
 #[derive(Clone)]
 pub(super) struct Simulator {

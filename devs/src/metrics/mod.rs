@@ -3,12 +3,10 @@
 mod series;
 
 use serde::{Deserialize, Serialize};
-use warpdevs_kernel::partition::Profile;
-use warpdevs_kernel::{LpId, Output, Partition, Time, VirtualTime};
+use warpdevs_kernel::{LpId, Output, Partition, Time, VirtualTime, partition::Profile};
 
-pub use series::Sample;
-use series::{Mean, Series};
-
+pub use self::series::Sample;
+use self::series::{Mean, Series};
 use crate::record::{Entry, Record};
 
 /// The metrics of Troccoli and Wainer, and of Herbez, Ramat and Quesnel.

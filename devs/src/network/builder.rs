@@ -5,10 +5,12 @@ use std::sync::{Arc, OnceLock};
 use warpdevs_kernel::Time;
 
 use super::{ComponentId, Event, Flattened, Network, PortId, Role, Shape, Topics, Tree, events, walk};
-use crate::coupled::{BuildError, Coupled, Flaw};
-use crate::port::{Direction, PortKey};
-use crate::record::Topic;
-use crate::value::{Kind, Payload, Value};
+use crate::{
+    coupled::{BuildError, Coupled, Flaw},
+    port::{Direction, PortKey},
+    record::Topic,
+    value::{Kind, Payload, Value},
+};
 
 /// A top model, with the external events and the choice of what to record that make it a [`Network`].
 pub struct NetworkBuilder {

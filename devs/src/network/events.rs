@@ -5,10 +5,12 @@ use std::sync::Arc;
 use warpdevs_kernel::{Digest, Key, RecordError, Records, State, Time};
 
 use super::{Leaf, Place, Role, Tree};
-use crate::atomic::{Atomic, Context, Outputs};
-use crate::coupled::Recipe;
-use crate::port::Ports;
-use crate::value::Value;
+use crate::{
+    atomic::{Atomic, Context, Outputs},
+    coupled::Recipe,
+    port::Ports,
+    value::Value,
+};
 
 pub(crate) struct Event {
     pub(crate) time: Time,

@@ -4,10 +4,11 @@
 //! coupled models are first contracted: dead ends go, and a port that only passes values on to one other is skipped.
 //! Every port that is left either receives or forks, so a sender then costs no more than its receivers.
 
-use super::walk::too_large;
-use super::{PortId, Tree};
-use crate::coupled::{BuildError, Flaw};
-use crate::table::Table;
+use super::{PortId, Tree, walk::too_large};
+use crate::{
+    coupled::{BuildError, Flaw},
+    table::Table,
+};
 
 /// The most direct couplings. Doubled couplings multiply from level to level, so a small model can ask for any number.
 const LIMIT: u32 = 1 << 28;

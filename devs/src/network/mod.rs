@@ -10,17 +10,19 @@ mod walk;
 
 use std::sync::{Arc, OnceLock};
 
-pub use builder::NetworkBuilder;
-pub(crate) use events::Event;
-pub(crate) use flatten::Flattened;
-pub use id::{AtomicId, ComponentId, Place, PortId};
-pub use view::{ComponentRef, PortRef};
-
-use crate::coupled::{BuildError, Cells, Coupled, Recipe, Select};
-use crate::name::Names;
-use crate::port::{Port, Ports};
-use crate::record::Topic;
-use crate::table::Table;
+pub use self::{
+    builder::NetworkBuilder,
+    id::{AtomicId, ComponentId, Place, PortId},
+    view::{ComponentRef, PortRef},
+};
+pub(crate) use self::{events::Event, flatten::Flattened};
+use crate::{
+    coupled::{BuildError, Cells, Coupled, Recipe, Select},
+    name::Names,
+    port::{Port, Ports},
+    record::Topic,
+    table::Table,
+};
 
 /// A top model with its external events and what is to be recorded, ready to run.
 ///

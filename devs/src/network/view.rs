@@ -3,8 +3,7 @@
 use warpdevs_kernel::Time;
 
 use super::{AtomicId, ComponentId, Leaf, Network, Place, PortId, Role, Shape, Tree};
-use crate::coupled::Cells;
-use crate::port::Direction;
+use crate::{coupled::Cells, port::Direction};
 
 impl Network {
     /// The top model.

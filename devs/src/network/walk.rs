@@ -1,12 +1,13 @@
 //! Turns a tree of owned models into arrays, in one depth-first walk on a stack of its own.
 
-use std::mem::take;
-use std::vec;
+use std::{mem::take, vec};
 
 use super::{AtomicId, Branch, ComponentId, Leaf, Node, Place, PortId, Role, Shape, Tree};
-use crate::coupled::{Body, BuildError, Component, Coupled, End, Flaw, Recipe};
-use crate::name::{self, Names};
-use crate::table::Table;
+use crate::{
+    coupled::{Body, BuildError, Component, Coupled, End, Flaw, Recipe},
+    name::{self, Names},
+    table::Table,
+};
 
 /// The most components, ports or couplings. It leaves room to number what the simulators add.
 const LIMIT: usize = 1 << 30;

@@ -39,9 +39,12 @@ mod pacer;
 mod report;
 mod settings;
 
-pub use clock::{Clock, WallClock};
 pub use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
-pub use event::{Event, Stimulus};
-pub use lateness::Lateness;
-pub use report::{Report, Stop};
-pub use settings::RealTime;
+
+pub use self::{
+    clock::{Clock, WallClock},
+    event::{Event, Stimulus},
+    lateness::Lateness,
+    report::{Report, Stop},
+    settings::RealTime,
+};

@@ -1,7 +1,6 @@
 //! The loop of a real-time run: wait for the next event or an input, take a step, hand over its records.
 
-use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::{sync::atomic::Ordering, time::Duration};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender};
 use warpdevs_kernel::Time;

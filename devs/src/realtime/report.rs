@@ -1,7 +1,6 @@
 //! What a real-time run came to.
 
-use std::fmt;
-use std::time::Duration;
+use std::{fmt, time::Duration};
 
 use serde::Serialize;
 use warpdevs_kernel::{Counters, Digest, Time};

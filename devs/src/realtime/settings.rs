@@ -1,13 +1,11 @@
 //! Setting up a real-time run.
 
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::{sync::atomic::AtomicBool, time::Duration};
 
 use crossbeam_channel::{Receiver, Sender};
 use warpdevs_kernel::Time;
 
-use super::pacer::Pacer;
-use super::{Clock, Event, Report, Stimulus, WallClock};
+use super::{Clock, Event, Report, Stimulus, WallClock, pacer::Pacer};
 use crate::{Network, StepError};
 
 /// A run of a network that keeps pace with a clock, on the caller's thread.

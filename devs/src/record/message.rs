@@ -5,8 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Counters, LpId, Time};
 
-use crate::network::{ComponentId, PortId};
-use crate::value::Value;
+use crate::{
+    network::{ComponentId, PortId},
+    value::Value,
+};
 
 /// The kinds of message in the papers. They display as `I`, `@`, `*`, `$`, `y`, `q` and `done`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

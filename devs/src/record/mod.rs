@@ -3,14 +3,18 @@
 mod message;
 mod order;
 
-pub(crate) use message::Tally;
-pub use message::{Message, MessageKind, Processor};
-pub use order::InOrder;
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{LpId, Time};
 
-use crate::network::{AtomicId, ComponentId, Place, PortId};
-use crate::value::Value;
+pub(crate) use self::message::Tally;
+pub use self::{
+    message::{Message, MessageKind, Processor},
+    order::InOrder,
+};
+use crate::{
+    network::{AtomicId, ComponentId, Place, PortId},
+    value::Value,
+};
 
 /// Something that a run records only if it is [asked to](crate::NetworkBuilder::listen).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

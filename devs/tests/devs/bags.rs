@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_devs::{Atomic, Bag, Context, Coupled, In, Network, Out, Outputs, Port, Time, Topic};
 
-use crate::atomics::{OUT, Script, secs};
-use crate::runs::Run;
+use crate::{
+    atomics::{OUT, Script, secs},
+    runs::Run,
+};
 
 const ZEBRA: In<u64> = In::new("zebra");
 const APPLE: In<u64> = In::new("apple");

@@ -3,8 +3,10 @@
 use warpdevs_devs::Time;
 use warpdevs_kernel::Checkpoint;
 
-use crate::random_model::{RandomModel, UNTIL};
-use crate::runs::{Run, WAYS};
+use crate::{
+    random_model::{RandomModel, UNTIL},
+    runs::{Run, WAYS},
+};
 
 #[test]
 fn a_run_resumes_under_any_simulator_protocol_and_partition() {

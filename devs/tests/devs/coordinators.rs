@@ -8,9 +8,11 @@ use std::collections::BTreeMap;
 use warpdevs_devs::{Coupled, Entry, Message, MessageKind, Network, Processor, Sorting, Topic};
 use warpdevs_kernel::{LpId, Partition};
 
-use crate::atomics::{Relay, Script};
-use crate::random_model::{Mixer, UNTIL};
-use crate::runs::{Outcome, Run, Simulator, Under};
+use crate::{
+    atomics::{Relay, Script},
+    random_model::{Mixer, UNTIL},
+    runs::{Outcome, Run, Simulator, Under},
+};
 
 const SIDE: u32 = 6;
 

@@ -1,8 +1,10 @@
 //! One trace, whatever runs the model.
 
-use crate::random_model::{RandomModel, UNTIL};
-use crate::reference;
-use crate::runs::{Run, Simulator};
+use crate::{
+    random_model::{RandomModel, UNTIL},
+    reference,
+    runs::{Run, Simulator},
+};
 
 fn sorted(mut lines: Vec<String>) -> Vec<String> {
     lines.sort();

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_devs::{Atomic, Bag, Context, Coupled, In, Network, Out, Outputs, Port, Time, Topic};
 
-use crate::atomics::{IN, OUT, Relay, Script, secs};
-use crate::runs::Run;
+use crate::{
+    atomics::{IN, OUT, Relay, Script, secs},
+    runs::Run,
+};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Vice {

@@ -1,12 +1,16 @@
 //! Parallelism and theoretical speedup, and the profile that partitions go by.
 
 use warpdevs_devs::{Coupled, Meter, Metrics, Network, Sample, Topic};
-use warpdevs_kernel::partition::{Method, Partitioner};
-use warpdevs_kernel::{LpId, Partition, Random};
+use warpdevs_kernel::{
+    LpId, Partition, Random,
+    partition::{Method, Partitioner},
+};
 
-use crate::atomics::{IN, OUT, Relay, Script};
-use crate::random_model::{UNTIL, describe};
-use crate::runs::{Outcome, Run, Under, WAYS};
+use crate::{
+    atomics::{IN, OUT, Relay, Script},
+    random_model::{UNTIL, describe},
+    runs::{Outcome, Run, Under, WAYS},
+};
 
 fn metered(top: Coupled) -> Network {
     let mut builder = Network::builder(top);

@@ -1,17 +1,23 @@
 //! Real-time runs, by a clock that the test controls.
 
-use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
-use std::time::Duration;
+use std::{
+    collections::VecDeque,
+    sync::atomic::{AtomicBool, Ordering},
+    thread,
+    time::Duration,
+};
 
 use crossbeam_channel::{never, unbounded};
-use warpdevs_devs::realtime::{Clock, Event, RealTime, Receiver, RecvTimeoutError, Report, Stimulus, Stop, bounded};
-use warpdevs_devs::{Coupled, Flaw, Network, Random, Time, Topic, Value};
+use warpdevs_devs::{
+    Coupled, Flaw, Network, Random, Time, Topic, Value,
+    realtime::{Clock, Event, RealTime, Receiver, RecvTimeoutError, Report, Stimulus, Stop, bounded},
+};
 
-use crate::atomics::{Relay, Script, secs};
-use crate::random_model::{INPUTS, UNTIL, describe};
-use crate::runs::{Run, line};
+use crate::{
+    atomics::{Relay, Script, secs},
+    random_model::{INPUTS, UNTIL, describe},
+    runs::{Run, line},
+};
 
 /// Jumps to the end of each wait, and plays the outside world by a script.
 #[derive(Default)]

@@ -1,13 +1,12 @@
 //! Runs a network in every way that there is, and writes its records as text.
 
-use std::io;
-use std::path::Path;
+use std::{io, path::Path};
 
 use warpdevs_devs::{Entry, Flat, Hierarchical, InOrder, Network, Record, Sorting, Time, Value};
-use warpdevs_kernel::protocol::{Conservative, NoTime, Protocol, TimeWarp, Window};
-use warpdevs_kernel::transport::Simulated;
 use warpdevs_kernel::{
     Checkpoint, Error, LpId, Model, Output, Partition, Random, Report, Simulation, Sink, VirtualTime,
+    protocol::{Conservative, NoTime, Protocol, TimeWarp, Window},
+    transport::Simulated,
 };
 
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,11 @@
 
 use warpdevs_devs::{Coupled, Flaw, Network, Random, StepError, Stepper, Time, Topic, Value};
 
-use crate::atomics::{Relay, Script, secs};
-use crate::random_model::{UNTIL, describe};
-use crate::runs::{Run, line};
+use crate::{
+    atomics::{Relay, Script, secs},
+    random_model::{UNTIL, describe},
+    runs::{Run, line},
+};
 
 #[test]
 fn injected_inputs_give_the_trace_of_external_events() {

@@ -1,13 +1,17 @@
 //! Building a network: its numbers, its graph, and what it refuses.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{
+    Arc,
+    atomic::{AtomicU32, Ordering},
+};
 
 use warpdevs_devs::{Component, Coupled, Flat, Flaw, Hierarchical, In, Network, Ports, Time};
 use warpdevs_kernel::{Model, ObjectId, Simulation};
 
-use crate::atomics::{IN, OUT, Relay, Script, secs};
-use crate::runs::Run;
+use crate::{
+    atomics::{IN, OUT, Relay, Script, secs},
+    runs::Run,
+};
 
 /// The error for a mistake two levels down, in a model that has a relay and an input.
 fn refusal(mistake: impl FnOnce(&mut Coupled)) -> String {

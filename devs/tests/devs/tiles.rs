@@ -1,8 +1,7 @@
 //! A cell space gives one result however it is cut into tiles. The space here is a ring whose values move one cell on
 //! every second.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use warpdevs_devs::{
     Atomic, Bag, Component, Context, Coupled, Flaw, In, Key, Network, Out, Outputs, Ports, Reversible, State, Time,
@@ -10,8 +9,10 @@ use warpdevs_devs::{
 };
 use warpdevs_kernel::{Checkpoint, Digest, Journal, LpId, Partition, RecordError, Records};
 
-use crate::atomics::{IN, Relay, secs};
-use crate::runs::{Run, Simulator, Under};
+use crate::{
+    atomics::{IN, Relay, secs},
+    runs::{Run, Simulator, Under},
+};
 
 const CELLS: u32 = 12;
 /// A cell fails when it gets this value.

@@ -1,12 +1,10 @@
 //! Serves one job for a drawn duration. A new job takes the place of the one in service.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::Parameters;
+use warpdevs_celldevs::{Value, cdpp::Parameters};
 use warpdevs_devs::{Atomic, Bag, Component, Context, Outputs, Port, Time};
 
-use super::duration::Duration;
-use super::{IN, OUT, job};
+use super::{IN, OUT, duration::Duration, job};
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Cpu {

@@ -1,12 +1,10 @@
 //! Counts, with a drawn duration between outputs.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::Parameters;
+use warpdevs_celldevs::{Value, cdpp::Parameters};
 use warpdevs_devs::{Atomic, Bag, Component, Context, In, Outputs, Port, Time};
 
-use super::OUT;
-use super::duration::Duration;
+use super::{OUT, duration::Duration};
 
 const STOP: In<Value> = In::new("stop");
 

@@ -8,8 +8,7 @@ mod qss;
 mod queue;
 mod transducer;
 
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::AtomicTypes;
+use warpdevs_celldevs::{Value, cdpp::AtomicTypes};
 use warpdevs_devs::{In, Out};
 
 const IN: In<Value> = In::new("in");

@@ -3,13 +3,10 @@
 use std::array;
 
 use serde::{Deserialize, Serialize};
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::Parameters;
+use warpdevs_celldevs::{Value, cdpp::Parameters};
 use warpdevs_devs::{Atomic, Bag, Context, Outputs, Port, Time};
 
-use super::duration::span;
-use super::polynomial::Polynomial;
-use super::{IN, OUT};
+use super::{IN, OUT, duration::span, polynomial::Polynomial};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Qss {

@@ -1,8 +1,7 @@
 //! Offers its oldest value after a preparation time, and the next one only when told `done`.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::Parameters;
+use warpdevs_celldevs::{Value, cdpp::Parameters};
 use warpdevs_devs::{Atomic, Bag, Component, Context, In, Outputs, Port, Time};
 
 use super::{IN, OUT};

@@ -1,8 +1,7 @@
 //! Watches jobs arrive and get solved, and reports throughput and load at a fixed period.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::Parameters;
+use warpdevs_celldevs::{Value, cdpp::Parameters};
 use warpdevs_devs::{Atomic, Bag, Component, Context, In, Out, Outputs, Port, Time};
 
 use super::job;

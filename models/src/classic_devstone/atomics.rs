@@ -1,8 +1,7 @@
 //! The atomic models of the classic DEVStone.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_devs::classic::Atomic;
-use warpdevs_devs::{Context, In, Input, Out, Outputs, Port, Time};
+use warpdevs_devs::{Context, In, Input, Out, Outputs, Port, Time, classic::Atomic};
 
 const IN1: In<u32> = In::new("in1");
 const IN2: In<u32> = In::new("in2");

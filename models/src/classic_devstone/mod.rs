@@ -6,11 +6,13 @@
 mod atomics;
 mod table;
 
-use warpdevs_devs::classic::{Coupled, Model, Simulator};
-use warpdevs_devs::{Network, NetworkBuilder};
+use warpdevs_devs::{
+    Network, NetworkBuilder,
+    classic::{Coupled, Model, Simulator},
+};
 
-use atomics::{Collector, Generator, Stone};
-pub use table::{MessageRow, message_table};
+use self::atomics::{Collector, Generator, Stone};
+pub use self::table::{MessageRow, message_table};
 
 /// A generator, a collector, and `depth` coupled models, each within the last. The innermost holds one atomic model;
 /// each other one holds a chain of `width - 1` and the next level. Of imminent components, the first goes first.

@@ -1,7 +1,9 @@
 //! Table 1 of Franceschini and Bisgambiglia, "Decentralized Approach for Efficient Simulation of DEVS Models", run again.
 
-use warpdevs_devs::Time;
-use warpdevs_devs::classic::{Run, Simulator};
+use warpdevs_devs::{
+    Time,
+    classic::{Run, Simulator},
+};
 
 use super::ClassicDevstone;
 

@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Atomic, Bag, Context, In, Out, Outputs, Port, Time};
 
-use super::amounts;
-use super::red::Thresholds;
+use super::{amounts, red::Thresholds};
 
 const DROP_RATE: In<Value> = In::new("drop_rate");
 const POLICY: In<Value> = In::new("policy");

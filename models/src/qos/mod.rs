@@ -20,20 +20,21 @@ mod red;
 mod shaper;
 mod transducers;
 
-use std::fmt;
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Coupled, Network, NetworkBuilder, Time};
 
-use controller::{Controller, Policy};
-use generator::Generator;
-use meter::{Consumer, Meter};
-use pipeline::Pipeline;
-use red::Thresholds;
-use shaper::Shaper;
-use transducers::{Actuator, Sensor};
+use self::{
+    controller::{Controller, Policy},
+    generator::Generator,
+    meter::{Consumer, Meter},
+    pipeline::Pipeline,
+    red::Thresholds,
+    shaper::Shaper,
+    transducers::{Actuator, Sensor},
+};
 
 /// Which half of a [`Qos`] system a run holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

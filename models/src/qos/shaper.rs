@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Atomic, Bag, Context, Counters, In, Out, Outputs, Port, Time};
 
-use super::Packet;
-use super::red::Thresholds;
+use super::{Packet, red::Thresholds};
 
 const IN: In<Packet> = In::new("in");
 const DONE: In<Packet> = In::new("done");

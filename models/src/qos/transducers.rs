@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Atomic, Bag, Context, In, Out, Outputs, Port, Time};
 
-use super::amounts;
-use super::red::Thresholds;
+use super::{amounts, red::Thresholds};
 
 const COUNTERS: In<Value> = In::new("counters");
 const DROP_RATE: Out<Value> = Out::new("drop_rate");

@@ -1,7 +1,6 @@
 //! The message counts of Franceschini and Bisgambiglia.
 
-use warpdevs_devs::Flat;
-use warpdevs_devs::classic::Simulator;
+use warpdevs_devs::{Flat, classic::Simulator};
 use warpdevs_kernel::Simulation;
 use warpdevs_models::{ClassicDevstone, message_table};
 

@@ -1,9 +1,11 @@
 //! DEVStone against its closed formulas.
 
 use warpdevs_devs::{Flat, Hierarchical, Sorting};
-use warpdevs_kernel::Simulation;
-use warpdevs_kernel::protocol::{NoTime, TimeWarp};
-use warpdevs_kernel::transport::Simulated;
+use warpdevs_kernel::{
+    Simulation,
+    protocol::{NoTime, TimeWarp},
+    transport::Simulated,
+};
 use warpdevs_models::{Devstone, DevstoneKind};
 
 fn transitions(kind: DevstoneKind, w: u64, d: u64) -> u64 {

@@ -1,10 +1,12 @@
 //! The water-flow graphs, and what each method of partitioning makes of them.
 
 use warpdevs_devs::{Entry, Flat, InOrder, Metrics, Network, Topic};
-use warpdevs_kernel::partition::{Method, Partitioner};
-use warpdevs_kernel::protocol::Window;
-use warpdevs_kernel::transport::Simulated;
-use warpdevs_kernel::{Partition, Report, Simulation, Time};
+use warpdevs_kernel::{
+    Partition, Report, Simulation, Time,
+    partition::{Method, Partitioner},
+    protocol::Window,
+    transport::Simulated,
+};
 use warpdevs_models::{Flow, FlowShape};
 
 fn flow(shape: FlowShape, size: u32) -> Network {

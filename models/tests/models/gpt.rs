@@ -1,10 +1,12 @@
 //! GPT against queueing theory, and on several LPs.
 
 use warpdevs_devs::{Entry, Flat, Hierarchical, InOrder};
-use warpdevs_kernel::partition::{Method, Partitioner};
-use warpdevs_kernel::protocol::{Conservative, NoTime, TimeWarp};
-use warpdevs_kernel::transport::Simulated;
-use warpdevs_kernel::{LpId, Partition, Simulation};
+use warpdevs_kernel::{
+    LpId, Partition, Simulation,
+    partition::{Method, Partitioner},
+    protocol::{Conservative, NoTime, TimeWarp},
+    transport::Simulated,
+};
 use warpdevs_models::Gpt;
 
 #[test]

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use warpdevs_celldevs::cdpp::{Loader, PartitionFile};
 use warpdevs_devs::{Entry, Flat, Hierarchical, InOrder, Network, Processor, Sorting, Time, Topic};
-use warpdevs_kernel::protocol::NoTime;
-use warpdevs_kernel::{LpId, Partition, Simulation};
+use warpdevs_kernel::{LpId, Partition, Simulation, protocol::NoTime};
 use warpdevs_models::{EXAMPLES, atomic_types};
 
 const FIGURE_7: &str = "

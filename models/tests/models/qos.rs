@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use warpdevs_celldevs::Value;
 use warpdevs_devs::{Entry, Flat, Network, NetworkBuilder, Stepper, Time, Topic};
-use warpdevs_kernel::Simulation;
-use warpdevs_kernel::protocol::TimeWarp;
-use warpdevs_kernel::transport::Simulated;
+use warpdevs_kernel::{Simulation, protocol::TimeWarp, transport::Simulated};
 use warpdevs_models::{Qos, QosPart};
 
 struct Trace {

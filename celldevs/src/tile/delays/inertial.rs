@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use warpdevs_kernel::{Journal, Reversible, Time};
 
-use crate::grid::{LANES, bits};
-use crate::tile::planes::Planes;
-use crate::tile::writes::Run;
+use crate::{
+    grid::{LANES, bits},
+    tile::{planes::Planes, writes::Run},
+};
 
 /// A time, and the index at which a word of cells starts.
 type Slot = (Time, usize);

@@ -5,10 +5,8 @@ mod transport;
 
 use warpdevs_kernel::{Reversible, Time};
 
-use self::inertial::Inertial;
-use self::transport::Transport;
-use super::planes::Planes;
-use super::writes::Run;
+use self::{inertial::Inertial, transport::Transport};
+use super::{planes::Planes, writes::Run};
 use crate::grid::Batch;
 
 /// What becomes of a waiting result when the cell computes another.

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use warpdevs_kernel::{Journal, Time};
 
-use crate::tile::planes::Planes;
-use crate::tile::writes::{Length, Run, Writes};
+use crate::tile::{
+    planes::Planes,
+    writes::{Length, Run, Writes},
+};
 
 #[derive(Clone)]
 pub(in crate::tile) struct Transport<V> {

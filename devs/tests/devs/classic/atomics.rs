@@ -1,8 +1,7 @@
 //! Small classic models.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_devs::classic::Atomic;
-use warpdevs_devs::{Context, Input, Outputs, Port, Time};
+use warpdevs_devs::{Context, Input, Outputs, Port, Time, classic::Atomic};
 
 use crate::atomics::{IN, OUT, secs};
 

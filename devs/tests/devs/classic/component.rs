@@ -1,15 +1,21 @@
 //! A classic coupled model within a Parallel DEVS model.
 
-use warpdevs_devs::classic::{self, Model, Simulator};
-use warpdevs_devs::{Coupled, Network, Time, Topic};
+use warpdevs_devs::{
+    Coupled, Network, Time, Topic,
+    classic::{self, Model, Simulator},
+};
 use warpdevs_kernel::Checkpoint;
 
-use super::atomics::{Alarm, Die, alarm};
-use super::random_model::RandomModel;
-use super::under_each;
-use crate::atomics::Script;
-use crate::random_model::{Mixer, UNTIL};
-use crate::runs::Run;
+use super::{
+    atomics::{Alarm, Die, alarm},
+    random_model::RandomModel,
+    under_each,
+};
+use crate::{
+    atomics::Script,
+    random_model::{Mixer, UNTIL},
+    runs::Run,
+};
 
 /// Two classic models and two parallel ones in a ring.
 fn ring(seed: u64, simulator: Simulator) -> Network {

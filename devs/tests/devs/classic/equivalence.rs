@@ -1,7 +1,6 @@
 //! The three simulators give one trace.
 
-use super::random_model::RandomModel;
-use super::under_each;
+use super::{random_model::RandomModel, under_each};
 use crate::random_model::UNTIL;
 
 #[test]

@@ -1,10 +1,11 @@
 //! Bad and extreme classic models.
 
-use warpdevs_devs::Time;
-use warpdevs_devs::classic::{Coupled, Model, Run, Simulator};
+use warpdevs_devs::{
+    Time,
+    classic::{Coupled, Model, Run, Simulator},
+};
 
-use super::atomics::alarm;
-use super::{trace, under_each};
+use super::{atomics::alarm, trace, under_each};
 
 const DEPTH: u64 = 10_000;
 

@@ -7,8 +7,10 @@ mod limits;
 mod random_model;
 mod semantics;
 
-use warpdevs_devs::classic::{Model, Run, Simulator};
-use warpdevs_devs::{StepError, Time};
+use warpdevs_devs::{
+    StepError, Time,
+    classic::{Model, Run, Simulator},
+};
 
 use crate::runs::line;
 

@@ -1,7 +1,9 @@
 //! Random nested classic models, with `Select` functions that follow no ranking.
 
-use warpdevs_devs::classic::{self, Coupled, Model};
-use warpdevs_devs::{Atomic, Context, Flaw, Input, Outputs, Port, Random, Time, Topic};
+use warpdevs_devs::{
+    Atomic, Context, Flaw, Input, Outputs, Port, Random, Time, Topic,
+    classic::{self, Coupled, Model},
+};
 
 use crate::random_model::{A, B, INPUTS, Mixer, OUTPUTS};
 

@@ -1,10 +1,14 @@
 //! What a classic model means, and what each simulator sends for it.
 
-use warpdevs_devs::classic::{Coupled, Model};
-use warpdevs_devs::{Time, Topic};
+use warpdevs_devs::{
+    Time, Topic,
+    classic::{Coupled, Model},
+};
 
-use super::atomics::{Alarm, alarm};
-use super::{trace, under_each};
+use super::{
+    atomics::{Alarm, alarm},
+    trace, under_each,
+};
 use crate::atomics::secs;
 
 /// Alarms that all ring at one second, on the model's output.

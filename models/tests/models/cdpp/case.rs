@@ -1,16 +1,14 @@
 //! Runs a model from files in a scratch folder.
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::io;
-use std::path::PathBuf;
+use std::{collections::BTreeMap, fs, io, path::PathBuf};
 
 use tempfile::TempDir;
-use warpdevs_celldevs::cdpp::{AtomicTypes, Clock, Loader, Log, LogOptions, LogReader, Model, NumberFormat, Problems};
-use warpdevs_celldevs::{Quantum, Tiling};
+use warpdevs_celldevs::{
+    Quantum, Tiling,
+    cdpp::{AtomicTypes, Clock, Loader, Log, LogOptions, LogReader, Model, NumberFormat, Problems},
+};
 use warpdevs_devs::{Flat, Hierarchical, InOrder, Network, Record};
-use warpdevs_kernel::protocol::TimeWarp;
-use warpdevs_kernel::{Error, Output, Report, Simulation, Sink, Time, VirtualTime};
+use warpdevs_kernel::{Error, Output, Report, Simulation, Sink, Time, VirtualTime, protocol::TimeWarp};
 use warpdevs_models::atomic_types;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

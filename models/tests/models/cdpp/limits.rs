@@ -1,7 +1,6 @@
 //! Past a limit a model is refused before it takes memory; large models below it load.
 
-use std::fmt::Write;
-use std::fs::File;
+use std::{fmt::Write, fs::File};
 
 use super::case::{Case, Layout, assert_has, grid};
 

@@ -2,8 +2,10 @@
 
 use std::fs;
 
-use warpdevs_celldevs::Value;
-use warpdevs_celldevs::cdpp::{LogReader, OutputError, check_outputs};
+use warpdevs_celldevs::{
+    Value,
+    cdpp::{LogReader, OutputError, check_outputs},
+};
 use warpdevs_devs::{Flat, InOrder};
 use warpdevs_kernel::{Checkpoint, Simulation, Time};
 use warpdevs_models::EXAMPLES;
