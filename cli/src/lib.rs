@@ -32,6 +32,7 @@ mod examples;
 mod failure;
 mod interrupt;
 mod machine;
+mod memory;
 mod messages;
 mod model;
 mod partition;

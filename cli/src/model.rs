@@ -59,6 +59,8 @@ pub(crate) struct ModelArgs {
     tile: Option<u32>,
     #[arg(skip)]
     has_live_inputs: bool,
+    #[arg(skip)]
+    omits_atomics: bool,
 }
 
 /// What the command line names.
@@ -96,6 +98,11 @@ impl ModelArgs {
     /// The same model, for a run that takes inputs as it goes.
     pub(crate) fn with_live_inputs(&self) -> Self {
         Self { has_live_inputs: true, ..self.clone() }
+    }
+
+    /// The same model, for one who runs nothing, and so needs none of its atomic types.
+    pub(crate) fn for_spaces_only(&self) -> Self {
+        Self { omits_atomics: true, ..self.clone() }
     }
 
     /// What the command line names as the model, if anything.
@@ -189,6 +196,9 @@ impl ModelArgs {
         loader = partition.into_iter().fold(loader, Loader::partition);
         if self.has_live_inputs {
             loader = loader.live_inputs();
+        }
+        if self.omits_atomics {
+            loader = loader.without_atomics();
         }
         if self.without_preprocessor {
             loader = loader.without_preprocessor();

@@ -11,6 +11,7 @@ use warpdevs_kernel::{
 use crate::{
     catalogue::Choice,
     failure::Failure,
+    memory,
     model::{Body, Loaded},
     results::Results,
     units::{self, Setting},
@@ -111,6 +112,11 @@ impl<'a> Plan<'a> {
             }
             None => Ok(()),
         }
+    }
+
+    /// Refuses a model that is far too large for so many processes.
+    pub(crate) fn check_memory(&self, ranks: u32) -> Result<(), Failure> {
+        memory::check(self.model, ranks, self.args.memory_limit)
     }
 
     pub(crate) fn run(&self, results: &mut Results) -> Result<Report, Error> {

@@ -97,13 +97,13 @@ impl Devstone {
     }
 
     /// About how much real time each internal transition spends on arithmetic.
-    pub fn internal_work_ns(self, nanos: u32) -> Self {
-        Self { internal_work_ns: nanos, ..self }
+    pub fn internal_work_ns(self, nanos: u64) -> Self {
+        Self { internal_work_ns: nanos.try_into().unwrap_or(u32::MAX), ..self }
     }
 
     /// About how much real time each external transition spends on arithmetic.
-    pub fn external_work_ns(self, nanos: u32) -> Self {
-        Self { external_work_ns: nanos, ..self }
+    pub fn external_work_ns(self, nanos: u64) -> Self {
+        Self { external_work_ns: nanos.try_into().unwrap_or(u32::MAX), ..self }
     }
 
     /// The number of atomic models, to judge the size before building it.

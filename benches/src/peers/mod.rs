@@ -23,7 +23,6 @@ use std::{
 };
 
 pub use options::Options;
-
 use row::Row;
 use runner::Runner;
 use schedule::Outcome;

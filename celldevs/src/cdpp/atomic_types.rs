@@ -1,15 +1,16 @@
 //! The atomic models that a model file can name as `name@Type`.
 
-use std::fmt;
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use warpdevs_devs::Component;
 use warpdevs_kernel::Time;
 
-use super::Problems;
-use super::data::value::{number, time};
-use super::sections::Section;
-use super::text::Span;
+use super::{
+    Problems,
+    data::value::{number, time},
+    sections::Section,
+    text::Span,
+};
 
 type Constructor = dyn Fn(&mut Parameters<'_>) -> Option<Component> + Send + Sync;
 

@@ -4,10 +4,12 @@ use std::io::{self, Write};
 
 use warpdevs_kernel::Time;
 
-use super::data::value::value;
-use super::log::payload;
-use super::text::{File, Text};
-use super::{Clock, Problem, Problems};
+use super::{
+    Clock, Problem, Problems,
+    data::value::value,
+    log::payload,
+    text::{File, Text},
+};
 use crate::Value;
 
 /// Reads `PORT VALUE`. A time may come first, as [`write_event`] puts it: that is the sender's own, and is left aside.

@@ -1,8 +1,6 @@
 //! Numbers as CD++ prints them.
 
-use std::fmt;
-use std::io::Write;
-use std::str::FromStr;
+use std::{fmt, io::Write, str::FromStr};
 
 use crate::Value;
 
@@ -127,8 +125,7 @@ impl fmt::Display for General {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+    use proptest::{prelude::*, test_runner::RngSeed};
 
     use super::*;
 

@@ -5,8 +5,7 @@ use std::fmt;
 use miette::{Diagnostic, LabeledSpan, Severity, SourceCode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::limits;
-use super::text::Place;
+use super::{limits, text::Place};
 use crate::problem::nearest;
 
 /// An error or a warning. It displays as `file:line:column: cause`; as a [`Diagnostic`] it also has the source line,
@@ -116,7 +115,7 @@ pub struct Problems {
 
 impl Problems {
     /// The problems, errors and warnings alike.
-    pub fn iter(&self) -> std::slice::Iter<'_, Problem> {
+    pub fn iter(&self) -> impl Iterator<Item = &Problem> {
         self.list.iter()
     }
 

@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::text::Span;
-use super::{Problem, Problems};
+use super::{Problem, Problems, text::Span};
 use crate::problem::nearest;
 
 /// By lower-case name.

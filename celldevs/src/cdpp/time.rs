@@ -1,7 +1,6 @@
 //! CD++'s `hh:mm:ss:ms` times.
 
-use std::fmt;
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use warpdevs_kernel::Time;
 

@@ -2,10 +2,12 @@
 
 use warpdevs_kernel::Time;
 
-use super::distributions::Distribution;
-use super::primitives::{Binary, Unary};
-use super::scope::Section;
-use super::syntax::Expression;
+use super::{
+    distributions::Distribution,
+    primitives::{Binary, Unary},
+    scope::Section,
+    syntax::Expression,
+};
 
 /// Cuts a rule's milliseconds toward zero. `None` if they are `?` or negative; a delay too long to hold is never.
 #[inline]

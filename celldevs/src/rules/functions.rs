@@ -6,8 +6,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use libm::{acos, acosh, asin, asinh, atan, cos, cosh, exp, log, sin, sinh};
 
-use super::primitives::Binary;
-use super::whole;
+use super::{primitives::Binary, whole};
 use crate::value::{Tolerance, UNDEFINED, saturate};
 
 #[derive(Debug)]

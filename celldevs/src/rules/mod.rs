@@ -14,13 +14,14 @@ mod scope;
 mod syntax;
 mod whole;
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
-pub(crate) use self::batch::{Outcomes, Program};
-pub(crate) use self::scalar::{CellPorts, Evaluation, Inaction};
-pub(crate) use self::scope::{Scope, Section};
-pub(crate) use self::syntax::PLAIN_PORT;
+pub(crate) use self::{
+    batch::{Outcomes, Program},
+    scalar::{CellPorts, Evaluation, Inaction},
+    scope::{Scope, Section},
+    syntax::PLAIN_PORT,
+};
 use crate::problem::Problem;
 
 /// A rule section of one space, as numbered by its builder.
@@ -64,7 +65,7 @@ impl Rules {
     }
 
     /// Gives each rule the label that run-time errors show, such as its file and line, from its bytes in the text.
-    pub fn label(&mut self, mut label: impl FnMut(Range<usize>) -> String) {
+    pub(crate) fn label(&mut self, mut label: impl FnMut(Range<usize>) -> String) {
         self.labels = self.syntax.rules.iter().map(|rule| label(rule.span.clone())).collect();
     }
 

@@ -5,13 +5,17 @@
 use smallvec::SmallVec;
 use warpdevs_kernel::Time;
 
-use super::delay::delay;
-use super::logic::{Comparison, Truth};
-use super::scope::Section;
-use super::syntax::{Condition, Expression, Rule, Symbol};
-use crate::problem::Problem;
-use crate::value::{Stored, UNDEFINED, Value};
-use crate::view::View;
+use super::{
+    delay::delay,
+    logic::{Comparison, Truth},
+    scope::Section,
+    syntax::{Condition, Expression, Rule, Symbol},
+};
+use crate::{
+    problem::Problem,
+    value::{Stored, UNDEFINED, Value},
+    view::View,
+};
 
 /// The input and `send` ports of the cells of a tile, by their numbers in the scope.
 pub(crate) trait CellPorts<V> {

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::syntax::{self, Name, Symbol};
-use super::{Rules, SectionId};
-use crate::grid::Point;
-use crate::names::Names;
-use crate::problem::Problem;
-use crate::value::Tolerance;
+use super::{
+    Rules, SectionId,
+    syntax::{self, Name, Symbol},
+};
+use crate::{grid::Point, names::Names, problem::Problem, value::Tolerance};
 
 /// How many names are compared with an unknown one. The limit keeps the time to load a model linear.
 const MOST_HINTS: usize = 200;

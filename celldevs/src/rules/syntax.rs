@@ -3,13 +3,14 @@
 //! A run of operators of one precedence is a list, not a nest. So the depth of a tree is bounded by the parser's
 //! limit on brackets, and whatever walks it may recurse.
 
-use std::fmt;
-use std::ops::Range;
+use std::{fmt, ops::Range};
 
-use super::distributions::Distribution;
-use super::functions::Function;
-use super::logic::{Comparison, Connective, Predicate, Truth};
-use super::primitives::{Binary, Unary};
+use super::{
+    distributions::Distribution,
+    functions::Function,
+    logic::{Comparison, Connective, Predicate, Truth},
+    primitives::{Binary, Unary},
+};
 use crate::grid::show;
 
 /// The name of a cell's plain value among its ports.

@@ -10,7 +10,7 @@ use crate::{
 #[test]
 fn random_rules_give_the_same_under_both_evaluators() {
     let (mut outputs, mut errors, mut warnings) = (0, 0, 0);
-    for seed in 0..700 {
+    for seed in 0..900 {
         let random = RandomSpace::new(seed, seed % 3 == 0);
         // Without the promise of numeric inputs a space may hold tuples, which only the plain evaluator handles.
         let plain = run_fed(&random.builder.clone().build().unwrap(), &random.events, UNTIL);

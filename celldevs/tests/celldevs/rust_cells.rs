@@ -127,3 +127,26 @@ fn a_fault_of_a_rust_cell_names_the_first_such_cell() {
         assert!(error.contains("grid(7,11)") && error.contains(cause), "{error}");
     }
 }
+
+/// Counts on a neighbour port, and shows what its right neighbour has counted.
+#[derive(Clone, Serialize, Deserialize)]
+struct Counting;
+
+impl Cell for Counting {
+    fn local(&mut self, cell: &mut CellContext<Self>) {
+        let count = cell.neighbor_port(&[0, 1], "count").unwrap();
+        cell.set_port("count", count + f64::from(cell.position(1)), Time::from_millis(1));
+        cell.set(count, Time::from_millis(1));
+    }
+}
+
+#[test]
+fn a_rust_cell_reads_and_writes_neighbour_ports() {
+    let rules = "{ ~count := (0,1)~count + cellPos(1); ~out := (0,1)~count; } 1 { t }";
+    let mut builder = space(&[1, 5], &[&[0, 1]], rules);
+    builder.port("count").unwrap();
+    builder.border(Border::Wrapped);
+    let native = run_fed(&builder.clone().build_with(|_| Counting).unwrap(), &[], 6);
+    assert!(native.cells.len() > 30);
+    assert!(native.cells == run(builder, 6).cells);
+}

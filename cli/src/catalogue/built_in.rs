@@ -9,7 +9,7 @@ use super::{Definition, ParameterError, Parameters, Protocols};
 /// The most objects, pending events or atomic models. More would take tens of gigabytes, so it is likely a slip.
 const MOST: u32 = 1 << 28;
 /// A second of work in one event.
-const MOST_WORK_NS: u32 = 1_000_000_000;
+const MOST_WORK_NS: u64 = 1_000_000_000;
 
 pub(super) fn devs_models() -> Vec<Definition> {
     vec![
@@ -37,7 +37,7 @@ fn build_phold(parameters: &mut Parameters) -> Result<Phold, ParameterError> {
         .events(parameters.within("events", 1, 0..=MOST / objects)?)
         .remote(parameters.within("remote", 0.25, 0.0..=1.0)?)
         .lookahead(Time::from_secs_f64(parameters.within("lookahead", 0.1, 0.0..=1.0)?))
-        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?.into()))
+        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?))
 }
 
 fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
@@ -77,7 +77,7 @@ fn gpt(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
         .period(parameters.time("period", Time::from_secs(1))?)
         .service(parameters.time("service", Time::from_millis(800))?)
         .report(parameters.time("report", Time::from_secs(100))?)
-        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?.into());
+        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?);
     Ok(gpt.network())
 }
 
@@ -86,7 +86,7 @@ fn flow(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
     let flow = Flow::default()
         .shape(parameters.get("shape", FlowShape::Grid)?)
         .size(parameters.within("size", 20_000, 1..=MOST)?)
-        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?.into());
+        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?);
     Ok(flow.network())
 }
 

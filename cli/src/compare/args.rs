@@ -31,7 +31,7 @@ const SIMULATED_LPS: u32 = 64;
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// The protocols to set beside `sequential` [default: all]
-    #[arg(long, alias = "protocol", value_name = "NAMES", value_delimiter = ',')]
+    #[arg(long, visible_alias = "protocol", value_name = "NAMES", value_delimiter = ',')]
     protocols: Vec<String>,
     /// The numbers of LPs; under mpirun, of threads in each rank [default: 2, 4, ... up to the cores, or to 64 if
     /// simulated; under mpirun 1]

@@ -210,7 +210,7 @@ impl Setback {
     pub(super) fn kind(&self) -> &'static str {
         match self {
             Self::Refused(_) => "refused",
-            Self::TimedOut(_) => "timed out",
+            Self::TimedOut(_) => "timed_out",
             Self::Failed(_) => "failed",
         }
     }

@@ -52,7 +52,7 @@ impl Table {
                     Line { cells, remark: None }
                 }
                 Verdict::Stopped(setback) => {
-                    Line { cells, remark: Some(format!("{}: {}", setback.kind(), setback.reason())) }
+                    Line { cells, remark: Some(format!("{}: {}", setback.kind().replace('_', " "), setback.reason())) }
                 }
             }
         };

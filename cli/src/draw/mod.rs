@@ -23,7 +23,7 @@ use std::{
 
 use warpdevs_celldevs::{
     Space,
-    cdpp::{Palette, check_outputs},
+    cdpp::{LogReader, Palette, check_outputs},
 };
 use warpdevs_devs::Topic;
 use warpdevs_kernel::Time;
@@ -40,6 +40,7 @@ use self::{
 };
 use crate::{
     failure::Failure,
+    memory,
     model::{Body, Loaded},
     program::Program,
 };
@@ -63,13 +64,27 @@ pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
     let named_log = args.model.named().filter(|name| is_log(name) && args.log.is_none());
     let log = args.log.as_deref().or(named_log);
     let has_model = log.is_none() || args.model.named() != named_log;
+    let model_args = if log.is_some() { args.model.for_spaces_only() } else { args.model.clone() };
     let model = has_model
-        .then(|| args.model.load(program, 1, None, |builder| _ = builder.listen(Topic::Observations)))
+        .then(|| model_args.load(program, 1, None, |builder| _ = builder.listen(Topic::Observations)))
         .transpose()?;
     let shoot = Shoot::new(args, format, model.as_ref(), log, program)?;
 
-    let inputs = model.iter().flat_map(|model| model.contents.inputs()).map(PathBuf::as_path);
-    let inputs: Vec<PathBuf> = inputs.chain(log).chain(args.palette.as_deref()).map(Path::to_owned).collect();
+    let mut inputs: Vec<PathBuf> =
+        model.iter().flat_map(|model| model.contents.inputs()).chain(&args.palette).cloned().collect();
+    if let Some(log) = log {
+        inputs.extend(LogReader::open(log).map_err(Failure::new)?.files().map(Path::to_owned));
+    }
+    let palette = match &args.palette {
+        _ if matches!(format, Format::Text | Format::Csv) => None,
+        Some(path) if path.as_os_str() == "none" => None,
+        Some(path) => Some(Palette::read(path)?),
+        None if args.range.is_some() => None,
+        None => {
+            let owner = model.as_ref().map(|model| model.name.as_ref()).or(log);
+            owner.and_then(|owner| palette::of_model(owner, &shoot.subject.space, &mut inputs, program))
+        }
+    };
     match &args.output {
         Some(folder) if format == Format::Frames => {
             std::fs::create_dir_all(folder).map_err(|cause| Failure::unwritable(folder, cause))?;
@@ -82,7 +97,7 @@ pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
     match format {
         Format::Text => shoot.film(Drawlog { out: writer(args)?, subject, layers, style: args.style }).map(drop),
         Format::Csv => shoot.film(Csv::new(writer(args)?, subject, layers).map_err(unwritten)?).map(drop),
-        _ => paint(args, format, &shoot, model.as_ref().map(|model| model.name.as_ref()).or(log)),
+        _ => paint(args, format, &shoot, palette),
     }
 }
 
@@ -103,15 +118,8 @@ fn unwritten(cause: io::Error) -> Failure {
     Failure::unwritable("the frames", cause)
 }
 
-/// `owner` is the model or log whose palette is the default.
-fn paint(args: &Args, format: Format, shoot: &Shoot, owner: Option<&Path>) -> Result<(), Failure> {
+fn paint(args: &Args, format: Format, shoot: &Shoot, palette: Option<Palette>) -> Result<(), Failure> {
     let program = shoot.program;
-    let palette = match &args.palette {
-        Some(path) if path.as_os_str() == "none" => None,
-        Some(path) => Some(Palette::read(path)?),
-        None if args.range.is_some() => None,
-        None => owner.and_then(|owner| palette::of_model(owner, &shoot.subject.space, program)),
-    };
     if shoot.layers.len() > MOST_LAYERS {
         program.note(format_args!("only the first {MOST_LAYERS} layers are drawn; --layer picks another"));
     }
@@ -142,11 +150,12 @@ impl<'a> Shoot<'a> {
             None => spaces.iter().map(Candidate::of).collect(),
         };
         let subject =
-            subject::choose(&candidates, args.space.as_deref(), args.port.as_deref(), format == Format::Text)?;
+            subject::choose(&candidates, args.space.as_deref(), args.port.as_deref(), format == Format::Text, program)?;
         let space = spaces.iter().find(|space| space.name() == subject.space);
-        let source = match (log, model.map(|model| &model.body), space) {
+        let source = match (log, model, space) {
             (Some(log), ..) => Source::Log(log),
-            (_, Some(Body::Devs(network)), Some(space)) => {
+            (_, Some(model @ Loaded { body: Body::Devs(network), .. }), Some(space)) => {
+                memory::check(model, 1, None)?;
                 Source::Run { network, lens: Lens::new(network, space, &subject), seed: args.seed }
             }
             _ => return Err(Failure::new("there are no cells to draw")),

@@ -10,12 +10,13 @@ use warpdevs_models::EXAMPLES;
 
 use crate::program::Program;
 
-/// The palette of the file or example `model`, if it has one that can be read.
-pub(super) fn of_model(model: &Path, space: &str, program: &Program) -> Option<Palette> {
+/// The palette of the file or example `model`, if it has one that can be read. Its file is added to `inputs`.
+pub(super) fn of_model(model: &Path, space: &str, inputs: &mut Vec<PathBuf>, program: &Program) -> Option<Palette> {
     if let Some(example) = EXAMPLES.iter().find(|example| model.as_os_str() == example.name()) {
         return Palette::from_text(example.name(), example.palette()?).ok();
     }
     let path = beside(model, space)?;
+    inputs.push(path.clone());
     let palette = Palette::read(&path);
     match &palette {
         Ok(_) => program.note(format_args!("the colours are those of {}", path.display())),

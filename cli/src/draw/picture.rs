@@ -1,6 +1,9 @@
 //! The picture that `warpdevs run --picture` leaves.
 
-use std::{io, path::Path};
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
 
 use warpdevs_celldevs::cdpp::Palette;
 use warpdevs_devs::Record;
@@ -31,20 +34,26 @@ pub(crate) struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    pub(crate) fn new(path: &'a Path, model: &Loaded, program: &Program) -> Result<Self, Failure> {
+    /// The palette's file is added to `inputs`.
+    pub(crate) fn new(
+        path: &'a Path,
+        model: &Loaded,
+        inputs: &mut Vec<PathBuf>,
+        program: &Program,
+    ) -> Result<Self, Failure> {
         let Some(format @ (Format::Gif | Format::Png)) = Format::of(path) else {
             return Err(Failure::usage("--picture makes a .gif or a .png; `warpdevs draw` makes more"));
         };
         let (Body::Devs(network), Some(space)) = (&model.body, model.contents.spaces().first()) else {
             return Err(Failure::usage(format!("{} has no cell space for --picture", model.name)));
         };
-        let subject = subject::choose(&[Candidate::of(space)], None, None, false)?;
+        let subject = subject::choose(&[Candidate::of(space)], None, None, false, program)?;
         let frames = if format == Format::Png { 1 } else { FRAMES as usize };
         let reel = Reel::new(&subject, &subject::layers(&subject, &[])?, frames);
         Ok(Picture {
             path,
             format,
-            palette: palette::of_model(model.name.as_ref(), space.name(), program),
+            palette: palette::of_model(model.name.as_ref(), space.name(), inputs, program),
             lens: Lens::new(network, space, &subject),
             camera: Camera::new(reel, Schedule::default(), initial_values(space)),
         })

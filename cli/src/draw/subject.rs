@@ -4,7 +4,7 @@ use std::path::Path;
 
 use warpdevs_celldevs::{Space, cdpp::LogReader};
 
-use crate::failure::Failure;
+use crate::{failure::Failure, program::Program};
 
 /// A frame takes 8 bytes a cell, and one damaged line of a log must not ask for terabytes.
 const MOST_CELLS_OF_A_LOG: u64 = 1 << 27;
@@ -114,6 +114,7 @@ pub(super) fn choose(
     space: Option<&str>,
     port: Option<&str>,
     prefer_plain: bool,
+    program: &Program,
 ) -> Result<Subject, Failure> {
     let Some(found) = spaces.iter().find(|found| space.is_none_or(|name| found.name.eq_ignore_ascii_case(name))) else {
         let names: Vec<&str> = spaces.iter().map(|space| space.name.as_str()).collect();
@@ -132,11 +133,14 @@ pub(super) fn choose(
             first_neighbour_port.or_else(|| named("out")).or(found.ports.first())
         }
     };
+    let names = found.ports.iter().map(|port| port.strip_prefix("out_").unwrap_or(port)).collect::<Vec<_>>().join(", ");
     let Some(chosen) = chosen else {
-        let names: Vec<&str> = found.ports.iter().map(|port| port.strip_prefix("out_").unwrap_or(port)).collect();
         let (space, port) = (&found.name, port.unwrap_or_default());
-        return Err(Failure::usage(format!("`{space}` has no port `{port}`, only {}", names.join(", "))));
+        return Err(Failure::usage(format!("`{space}` has no port `{port}`, only {names}")));
     };
+    if let (None, Some(name)) = (port, chosen.strip_prefix("out_")) {
+        program.note(format_args!("the port drawn is {name}; `draw --port` takes any of {names}"));
+    }
     Ok(Subject { space: found.name.clone(), port: chosen.clone(), dims: found.dims.clone() })
 }
 

@@ -31,7 +31,7 @@ Examples:
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("method", |arg| arg.long("method").alias("partition").help("How to divide the model [default: activity]")))]
+#[command(mut_arg("method", |arg| arg.long("method").visible_alias("partition").help("How to divide the model [default: activity]")))]
 #[command(mut_arg("partition_file", |arg| arg.help("Report on the partition in this CD++ partition file")))]
 pub(crate) struct Args {
     /// The number of parts

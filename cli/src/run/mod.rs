@@ -49,6 +49,7 @@ pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
 
     let mut plan = Plan::new(&args.plan, &model, protocol, &*transport);
     plan.check()?;
+    cluster.agree(plan.check_memory(cluster.ranks()))?;
     let saved = cluster.agree(args.resume.as_deref().map(|path| read_checkpoint(path, &model, &plan)).transpose())?;
     plan.resume = saved.as_ref();
     cluster.check_same("the checkpoint to resume", || plan.resume.map(Checkpoint::time))?;
@@ -75,7 +76,8 @@ fn read_checkpoint(path: &Path, model: &Loaded, plan: &Plan) -> Result<Checkpoin
 }
 
 fn open_results<'a>(args: &'a Args, program: &Program, model: &'a Loaded, plan: &Plan) -> Result<Results<'a>, Failure> {
-    let picture = args.picture.as_deref().map(|path| Picture::new(path, model, program)).transpose()?;
+    let mut inputs = args.placement.inputs(model);
+    let picture = args.picture.as_deref().map(|path| Picture::new(path, model, &mut inputs, program)).transpose()?;
     let mut outputs = args.files.paths(model);
     outputs.extend(args.picture.clone());
     outputs.extend(args.stats_file().map(Path::to_owned));
@@ -84,7 +86,7 @@ fn open_results<'a>(args: &'a Args, program: &Program, model: &'a Loaded, plan: 
         check_outputs(&outputs, args.resume.as_slice())?;
     }
     outputs.extend(args.checkpoint.clone());
-    check_outputs(&outputs, &args.placement.inputs(model))?;
+    check_outputs(&outputs, &inputs)?;
 
     let progress = Progress::on_terminal(plan.resume.map_or(Time::ZERO, Checkpoint::time), plan.until);
     let meter = (args.stats.is_some() && matches!(model.body, Body::Devs(_))).then(|| Meter::new(plan.transport.lps()));

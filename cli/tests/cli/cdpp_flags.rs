@@ -60,3 +60,11 @@ fn the_summary_and_the_statistics_have_their_figures() {
         assert!(stats[key].is_number(), "{key}");
     }
 }
+
+#[test]
+fn the_model_is_found_under_the_name_that_a_batch_file_gives_it() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("Models")).unwrap();
+    sandbox.write("Models/Row.MA", crate::program::row_of_cells("1 100 { t }"));
+    assert_eq!(sandbox.stats(r"run -mmodels\row.ma -t1")["digest"], sandbox.stats("run Models/Row.MA -t1")["digest"]);
+}

@@ -119,6 +119,7 @@ fn a_layer_and_a_port_can_be_chosen() {
         sandbox.succeed("draw a.ma --format csv --from 1 -n b --layer 2").stdout,
         "seconds,c0,c1,c2,value\n1,0,0,2,2\n"
     );
+    assert!(sandbox.succeed("draw a.ma -t 1 -o a.png").stderr.contains("the port drawn is a; `draw --port` takes any"));
     sandbox.fail("draw a.ma -n c", 2, &["no port `c`", "out, a, b"]);
     sandbox.fail("draw a.ma --layer 3", 2, &["no layer 3"]);
     sandbox.fail("draw a.ma -c other", 2, &["no space `other`", "row"]);
@@ -137,4 +138,25 @@ fn what_cannot_be_drawn_is_refused_and_no_input_is_overwritten() {
     sandbox.write("huge.log", "Mensaje Y / 0:0:0:1 / row(999999,999999)(04) / out / 1 para row(02)\n");
     sandbox.fail("draw huge.log", 1, &["huge.log:1"]);
     assert_eq!(sandbox.read("shift.ma"), SHIFT);
+}
+
+#[test]
+fn the_palette_beside_a_model_and_the_files_of_an_index_are_inputs_too() {
+    let sandbox = shifting();
+    sandbox.write("shift.pal", "[0;2] 1 2 3");
+    sandbox.fail("draw shift.ma -t 1 --format png -o shift.pal", 1, &["shift.pal is an input"]);
+    sandbox.fail("run shift.ma -t 1 -l shift.pal --picture a.png", 1, &["shift.pal is an input"]);
+    sandbox.succeed("run shift.ma -t 1 -l a.log01");
+    sandbox.write("a.log", "[logfiles]\nrow : a.log01\n");
+    sandbox.fail("draw a.log --format csv -o a.log01", 1, &["a.log01 is an input"]);
+}
+
+#[test]
+fn a_log_is_drawn_without_the_atomic_types_of_its_model() {
+    let sandbox = shifting();
+    sandbox.succeed("run shift.ma -t 1 -l a.log");
+    sandbox.write("ported.ma", SHIFT.replace("components : row", "components : row s@Shocker  out : o  link : o@s o"));
+    sandbox.fail("draw ported.ma -t 1 --format csv", 1, &["no atomic type `Shocker`"]);
+    let frames = |model| sandbox.succeed(&format!("draw {model} -l a.log --format csv")).stdout;
+    assert_eq!(frames("ported.ma"), frames("shift.ma"));
 }

@@ -36,3 +36,12 @@ fn a_zero_delay_loop_ends_at_the_limit_of_rounds() {
         sandbox.succeed(&format!("run loop.ma --max-rounds 100 {way}"));
     }
 }
+
+#[test]
+fn cells_that_cannot_fit_are_refused_before_they_are_allocated() {
+    let sandbox = Sandbox::new();
+    let space = "type : cell  dim : (30000,30000)  delay : transport  defaultDelayTime : 1  border : wrapped";
+    let rest = "neighbors : (0,0)  initialValue : 0  localTransition : keep  [keep] rule : 0 1 { t }";
+    sandbox.write("big.ma", format!("[top] components : big  [big] {space}  {rest}"));
+    sandbox.fail("run big.ma --memory-limit 100M", 1, &["big.ma need at least", "--memory-limit is 100"]);
+}

@@ -17,7 +17,7 @@ fn commands(page: &str) -> Vec<String> {
     let page = page.replace("\\\n", " ").replace("cargo run --release -- ", "warpdevs ");
     let blocks = page.split("```console\n").skip(1).filter_map(|rest| rest.split("```").next());
     let lines = blocks.flat_map(str::lines).map(|line| line.trim_start_matches("$ "));
-    lines.filter(|line| line.starts_with("warpdevs ")).map(str::to_owned).collect()
+    lines.filter(|line| line.starts_with("warpdevs ") || line.contains("| warpdevs ")).map(str::to_owned).collect()
 }
 
 #[test]

@@ -34,6 +34,7 @@ pub enum Flaw {
     },
     /// A coupling names a port that does not exist, or that faces the other way.
     #[error("{} has no {direction} port `{port}`{}", owner(component), choices(known))]
+    #[non_exhaustive]
     UnknownPort {
         /// The component, or `None` for the coupled model itself.
         component: Option<String>,

@@ -54,10 +54,11 @@ impl<'a> Stepper<'a> {
         let flat = Flat::new(network, 1);
         let mut coordinator = Coordinator::new(&flat, BLOCK);
         coordinator.start(Start::Fresh, flat.layout.members(BLOCK).len(), &Setting::new(network, Time::ZERO, seed, 0));
-        Self { flat, coordinator, seed, round_limit: 1_000_000, now: Time::ZERO, inputs: Vec::new(), failure: None }
+        Self { flat, coordinator, seed, round_limit: 100_000, now: Time::ZERO, inputs: Vec::new(), failure: None }
     }
 
-    /// Sets how many rounds one time may have before it counts as a zero-delay loop. The default is a million.
+    /// Sets how many rounds one time may have before it counts as a zero-delay loop. The default is the kernel's,
+    /// 100,000.
     #[must_use]
     pub fn round_limit(mut self, rounds: u32) -> Self {
         self.round_limit = rounds;

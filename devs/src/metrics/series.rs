@@ -10,6 +10,7 @@ const MOST_SAMPLES: usize = 512;
 #[non_exhaustive]
 pub struct Sample {
     /// The time of the first cycle, in seconds.
+    #[serde(rename = "time_seconds")]
     pub time: f64,
     /// Its round within that time.
     pub round: u32,

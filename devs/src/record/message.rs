@@ -98,13 +98,17 @@ pub struct Message {
     pub from: Processor,
     /// Who received it.
     pub to: Processor,
-    /// For `y` and `q`, the port that the value is at, and the value.
-    pub content: Option<Box<(PortId, Value)>>,
+    pub(crate) content: Option<Box<(PortId, Value)>>,
     /// For a `done` that answers `I` or `*`, when the sender is imminent next.
     pub next: Option<Time>,
 }
 
 impl Message {
+    /// For `y` and `q`, the port that the value is at, and the value.
+    pub fn content(&self) -> Option<(PortId, &Value)> {
+        self.content.as_deref().map(|(port, value)| (*port, value))
+    }
+
     /// Whether it went from one LP to another.
     pub fn is_remote(&self) -> bool {
         self.from.lp() != self.to.lp()

@@ -66,6 +66,7 @@ impl Record {
 #[non_exhaustive]
 pub enum Entry {
     /// A value left an output port.
+    #[non_exhaustive]
     Output {
         /// The port.
         port: PortId,
@@ -73,6 +74,7 @@ pub enum Entry {
         value: Value,
     },
     /// A value reached an input port.
+    #[non_exhaustive]
     Input {
         /// The port.
         port: PortId,

@@ -61,7 +61,8 @@ fn one_output_crosses_to_each_lp_at_most_once() {
         // The values of one bag differ, so the round, the port and the value tell an output.
         let mut crossings: BTreeMap<_, Vec<LpId>> = BTreeMap::new();
         for record in &outcome.records {
-            if let Entry::Message(message @ Message { content: Some(content), .. }) = record.value.entry()
+            if let Entry::Message(message) = record.value.entry()
+                && let Some(content) = message.content()
                 && message.is_remote()
             {
                 let output =

@@ -53,7 +53,7 @@ fn an_output_crosses_to_each_lp_at_most_once_and_the_digest_is_the_flat_one() {
         let mut crossings = HashSet::new();
         for record in &records {
             if let Entry::Message(message) = record.value.entry()
-                && let Some(content) = message.content.as_ref().filter(|_| message.is_remote())
+                && let Some(content) = message.content().filter(|_| message.is_remote())
             {
                 assert!(crossings.insert((record.time, content.0, message.to.lp())), "{sorting:?}: {message:?}");
             }

@@ -1,9 +1,10 @@
 //! Files that give cells their initial values: `.val`, variables and `.map`.
 
-use super::coordinates::Point;
-use super::value::{number_or_undefined, single};
-use crate::cdpp::Problems;
-use crate::cdpp::text::Span;
+use super::{
+    coordinates::Point,
+    value::{number_or_undefined, single},
+};
+use crate::cdpp::{Problems, text::Span};
 
 /// Calls `assign` with the cell and the right-hand side of each line `(a,b) = ...`.
 pub(crate) fn assignments<'t>(

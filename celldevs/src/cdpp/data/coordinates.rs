@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::cdpp::text::Span;
-use crate::cdpp::{Problem, limits};
+use crate::cdpp::{Problem, limits, text::Span};
 
 pub(crate) type Coordinates = SmallVec<[i64; 4]>;
 

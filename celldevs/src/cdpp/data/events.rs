@@ -3,9 +3,10 @@
 use warpdevs_kernel::Time;
 
 use super::value::{time, value};
-use crate::Value;
-use crate::cdpp::Problems;
-use crate::cdpp::text::Span;
+use crate::{
+    Value,
+    cdpp::{Problems, text::Span},
+};
 
 pub(crate) struct Event<'t> {
     pub(crate) time: Time,

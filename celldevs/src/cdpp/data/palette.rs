@@ -1,10 +1,11 @@
 //! The `.pal` file of colours.
 
-use std::ops::Range;
-use std::path::Path;
+use std::{ops::Range, path::Path};
 
-use crate::cdpp::text::{Inputs, Span, Text};
-use crate::cdpp::{Problem, Problems, limits};
+use crate::cdpp::{
+    Problem, Problems, limits,
+    text::{Inputs, Span, Text},
+};
 
 /// The first line of the form that lists the colours and then their ranges.
 const LISTS: &str = "VALIDSAVEDFILE";

@@ -1,18 +1,24 @@
 //! The partition file, which says on which machine each atomic model and cell runs.
 
-use std::collections::BTreeMap;
-use std::fmt;
-use std::io::{self, Write};
-use std::path::Path;
+use std::{
+    collections::BTreeMap,
+    fmt,
+    io::{self, Write},
+    path::Path,
+};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use warpdevs_devs::{ComponentRef, Network};
 use warpdevs_kernel::{LpId, ObjectId, Partition};
 
 use super::coordinates::{Coordinates, Region, bracketed};
-use crate::Tiling;
-use crate::cdpp::text::{File, Inputs, Span, Text};
-use crate::cdpp::{Problem, Problems, limits};
+use crate::{
+    Tiling,
+    cdpp::{
+        Problem, Problems, limits,
+        text::{File, Inputs, Span, Text},
+    },
+};
 
 /// Lines `N : item item ...`, where an item is a model's name, `space(a,b)` or `space(a,b)..(c,d)`.
 ///

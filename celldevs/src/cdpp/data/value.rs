@@ -2,9 +2,10 @@
 
 use warpdevs_kernel::Time;
 
-use crate::Value;
-use crate::cdpp::text::Span;
-use crate::cdpp::{Clock, Problem, Problems};
+use crate::{
+    Value,
+    cdpp::{Clock, Problem, Problems, text::Span},
+};
 
 /// A number, `?` or a tuple.
 pub(crate) fn value(word: Span<'_>, problems: &mut Problems) -> Option<Value> {

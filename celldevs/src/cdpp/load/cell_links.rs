@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::Reading;
-use super::links::{End, Owner, Ports, pairs};
-use super::space::Draft;
-use crate::cdpp::data::coordinates::bracketed;
-use crate::cdpp::{Problem, Problems};
+use super::{
+    Reading,
+    links::{End, Owner, Ports, pairs},
+    space::Draft,
+};
+use crate::cdpp::{Problem, Problems, data::coordinates::bracketed};
 
 impl<'t> Draft<'t> {
     pub(super) fn read_links(&mut self, problems: &mut Problems) {

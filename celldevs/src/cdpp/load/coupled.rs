@@ -3,12 +3,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use warpdevs_devs::{Component, Coupled, Flaw};
 
-use super::Reading;
-use super::links::{End, Owner, Ports, pairs, unknown_port};
-use super::tree::{Kind, Node};
-use crate::cdpp::Problems;
-use crate::cdpp::sections::Section;
-use crate::{Space, Value};
+use super::{
+    Reading,
+    links::{End, Owner, Ports, pairs, unknown_port},
+    tree::{Kind, Node},
+};
+use crate::{
+    Space, Value,
+    cdpp::{Problems, sections::Section},
+};
 
 pub(super) struct Assembled {
     pub(super) top: Coupled,
@@ -50,7 +53,7 @@ pub(super) fn assemble<'t>(
                 }
                 Some(coupled.into())
             }
-            Kind::Faulty => None,
+            Kind::Omitted => None,
         };
         subtrees.push((name, component));
     }
@@ -100,7 +103,7 @@ impl Coupling<'_> {
         loop {
             self.model.link(&names[0], &names[1]);
             match self.model.take_flaw()? {
-                Flaw::UnknownPort { component: Some(component), direction, port, known } => {
+                Flaw::UnknownPort { component: Some(component), direction, port, known, .. } => {
                     let (end, name) = if direction == "output" { (&from, &mut names[0]) } else { (&to, &mut names[1]) };
                     // An atomic model may spell its ports with capitals, but the file's case means nothing.
                     let Some(spelt) = known.iter().find(|known| end.port.is(known) && **known != port) else {

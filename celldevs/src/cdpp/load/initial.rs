@@ -2,14 +2,23 @@
 
 use smallvec::SmallVec;
 
-use super::Reading;
-use super::space::{Draft, whole};
-use crate::Value;
-use crate::cdpp::data::cells::{assignments, ignore_rest, is_remark, map};
-use crate::cdpp::data::coordinates::{Point, bracketed};
-use crate::cdpp::data::value::{number_or_undefined, single, value};
-use crate::cdpp::text::{Span, Text};
-use crate::cdpp::{Problems, limits};
+use super::{
+    Reading,
+    space::{Draft, whole},
+};
+use crate::{
+    Value,
+    cdpp::{
+        Problems,
+        data::{
+            cells::{assignments, ignore_rest, is_remark, map},
+            coordinates::{Point, bracketed},
+            value::{number_or_undefined, single, value},
+        },
+        limits,
+        text::{Span, Text},
+    },
+};
 
 impl<'t> Draft<'t> {
     /// Each form lies over the ones before, whatever the order of the keys.

@@ -2,10 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::cdpp::data::coordinates::Point;
-use crate::cdpp::sections::Section;
-use crate::cdpp::text::Span;
-use crate::cdpp::{Problem, Problems};
+use crate::cdpp::{Problem, Problems, data::coordinates::Point, sections::Section, text::Span};
 
 /// The `in` and `out` of a coupled model or a space.
 pub(super) struct Ports<'t> {

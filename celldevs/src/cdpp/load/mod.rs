@@ -8,16 +8,21 @@ mod rules;
 mod space;
 mod tree;
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use warpdevs_devs::{Network, NetworkBuilder};
 use warpdevs_kernel::{Digest, Key};
 
-use super::data::events::{Event, events};
-use super::sections::Sections;
-use super::text::{File, Inputs, Text, preprocess};
-use super::{AtomicTypes, PartitionFile, Problem, Problems, limits};
+use super::{
+    AtomicTypes, PartitionFile, Problem, Problems,
+    data::events::{Event, events},
+    limits,
+    sections::Sections,
+    text::{File, Inputs, Text, preprocess},
+};
 use crate::{Quantum, Space, Tiling, Value};
 
 /// Loads model files, with the settings that CD++ takes from its command line.
@@ -27,6 +32,7 @@ pub struct Loader<'a> {
     types: &'a AtomicTypes,
     events: Option<PathBuf>,
     live_inputs: bool,
+    atomics: bool,
     preprocess: bool,
     tolerance: Option<f64>,
     quantum: Option<Quantum>,
@@ -70,6 +76,7 @@ impl<'a> Loader<'a> {
             types,
             events: None,
             live_inputs: false,
+            atomics: true,
             preprocess: true,
             tolerance: None,
             quantum: None,
@@ -87,6 +94,11 @@ impl<'a> Loader<'a> {
     /// Prepares the model for inputs that come while it runs, and so may be tuples. It changes no result.
     pub fn live_inputs(self) -> Self {
         Loader { live_inputs: true, ..self }
+    }
+
+    /// Leaves out the atomic models and their links, for a reader of logs, which needs only the spaces.
+    pub fn without_atomics(self) -> Self {
+        Loader { atomics: false, ..self }
     }
 
     /// Reads neither macros nor comments (`-b`).
@@ -121,8 +133,9 @@ impl<'a> Loader<'a> {
 
     /// Loads a model. The files that it names are looked for in the working directory and then beside it.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Problems> {
-        let mut inputs = Inputs::beside(path.as_ref());
-        let file = inputs.read(path.as_ref(), limits::MODEL_BYTES)?;
+        let path = Inputs::resolve(path.as_ref())?;
+        let mut inputs = Inputs::beside(&path);
+        let file = inputs.read(&path, limits::MODEL_BYTES)?;
         self.load_file(file, inputs)
     }
 

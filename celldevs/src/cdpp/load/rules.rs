@@ -1,16 +1,22 @@
 //! Rule sections: hands their text to the rule parser, and traces its findings back to the file.
 
-use std::ops::Range;
-use std::rc::Rc;
+use std::{ops::Range, rc::Rc};
 
 use rustc_hash::FxHashMap;
 
-use super::Reading;
-use super::space::Draft;
-use crate::cdpp::sections::{Entry, Section};
-use crate::cdpp::text::Span;
-use crate::cdpp::{Problem, Problems};
-use crate::{Rules, SectionId};
+use super::{
+    Reading,
+    space::{self, Draft},
+    tree,
+};
+use crate::{
+    Rules, SectionId,
+    cdpp::{
+        Problem, Problems,
+        sections::{Entry, Section},
+        text::Span,
+    },
+};
 
 /// By name, so that a section that serves many spaces is parsed, and reported on, once. `None` has errors.
 pub(super) type Parsed<'t> = FxHashMap<String, Option<Rc<(RuleText<'t>, Rules)>>>;
@@ -54,7 +60,11 @@ pub(super) fn relay<'t>(found: &crate::Problem, place: Span<'t>, raise: fn(Span<
 }
 
 fn parse<'t>(section: &Section<'t>, problems: &mut Problems) -> Option<(RuleText<'t>, Rules)> {
-    for Entry { key, .. } in section.entries.iter().filter(|entry| !entry.key.is("rule") && !entry.key.is("else")) {
+    // A section may describe a model too.
+    let is_model = ["type", "components"].iter().any(|key| section.entries(key).next().is_some());
+    let of_models = space::KEYS.iter().chain(&tree::KEYS).filter(|_| is_model);
+    let is_known = |key: Span<'_>| ["rule", "else"].iter().chain(of_models.clone()).any(|known| key.is(known));
+    for Entry { key, .. } in section.entries.iter().filter(|entry| !is_known(entry.key)) {
         let warning = key.warning(format!("the unknown key `{key}` is ignored, with all up to the next key"));
         problems.push(warning.suggest(key, ["rule", "else"]));
     }

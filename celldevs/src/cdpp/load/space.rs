@@ -5,16 +5,25 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use warpdevs_kernel::Time;
 
-use super::Reading;
-use super::rules::{RuleText, relay};
-use crate::cdpp::data::coordinates::{Point, Region};
-use crate::cdpp::data::value::number;
-use crate::cdpp::sections::Section;
-use crate::cdpp::text::Span;
-use crate::cdpp::{Problem, Problems, limits};
-use crate::{Border, Delay, Rules, SectionId, Space, SpaceBuilder};
+use super::{
+    Reading,
+    rules::{RuleText, relay},
+};
+use crate::{
+    Border, Delay, Rules, SectionId, Space, SpaceBuilder,
+    cdpp::{
+        Problem, Problems,
+        data::{
+            coordinates::{Point, Region},
+            value::number,
+        },
+        limits,
+        sections::Section,
+        text::Span,
+    },
+};
 
-const KEYS: [&str; 23] = [
+pub(super) const KEYS: [&str; 23] = [
     "type",
     "dim",
     "height",

@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Reading;
-use super::space::{self, Draft};
-use crate::cdpp::atomic_types::Built;
-use crate::cdpp::sections::Section;
-use crate::cdpp::text::Span;
-use crate::cdpp::{Problem, limits};
+use super::{
+    Reading,
+    space::{self, Draft},
+};
+use crate::cdpp::{Problem, atomic_types::Built, limits, sections::Section, text::Span};
 
-const KEYS: [&str; 6] = ["components", "in", "out", "link", "select", "type"];
+pub(super) const KEYS: [&str; 6] = ["components", "in", "out", "link", "select", "type"];
 
 pub(super) struct Node<'t> {
     pub(super) name: String,
@@ -25,8 +24,8 @@ pub(super) enum Kind<'t> {
         section: &'t Section<'t>,
         components: usize,
     },
-    /// Its faults are reported, and links to it are not checked.
-    Faulty,
+    /// It is faulty, which has been reported, or not wanted. Links to it are not checked.
+    Omitted,
 }
 
 /// A coupled model whose components are being read.
@@ -40,6 +39,8 @@ struct Open<'t> {
 enum Visit {
     Open,
     Closed,
+    /// An atomic model of the coupled model of this name.
+    AtomicIn(String),
 }
 
 /// All components, each after its own.
@@ -58,8 +59,10 @@ pub(super) fn read<'t>(top: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> V
         };
         parent.components += 1;
         let (name, atomic_type) = word.cut('@').map_or((word, None), |(name, kind)| (name, Some(kind)));
-        let kind = match (claim(word, name, &mut visits), atomic_type) {
+        let visit = atomic_type.map_or(Visit::Closed, |_| Visit::AtomicIn(parent.section.name.name()));
+        let kind = match (claim(word, name, visit, &mut visits), atomic_type) {
             (Err(problem), _) => reading.problems.check(Err(problem)),
+            (Ok(()), Some(_)) if !reading.loader.atomics => None,
             (Ok(()), Some(kind)) => atomic(name, kind, &stack, reading),
             (Ok(()), None) => match reading.problems.check(nested(name, stack.len(), reading)) {
                 Some(section) if is_space(section, reading) => {
@@ -73,7 +76,7 @@ pub(super) fn read<'t>(top: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> V
                 None => None,
             },
         };
-        nodes.push(Node { name: name.name(), kind: kind.unwrap_or(Kind::Faulty) });
+        nodes.push(Node { name: name.name(), kind: kind.unwrap_or(Kind::Omitted) });
     }
     nodes
 }
@@ -88,21 +91,20 @@ fn open<'t>(section: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> Open<'t>
     Open { section, unread: components.into_iter(), components: 0 }
 }
 
-/// Names are global, so each may be a component once.
-fn claim(word: Span<'_>, name: Span<'_>, visits: &mut FxHashMap<String, Visit>) -> Result<(), Problem> {
+/// Names are global, so each may be a component once. Only atomic models of different parents may share a name, and
+/// with it their section.
+fn claim(word: Span<'_>, name: Span<'_>, visit: Visit, visits: &mut FxHashMap<String, Visit>) -> Result<(), Problem> {
     if name.is_empty() {
         return Err(word.error(format!("`{word}` lacks a name: an atomic model is `name@Type`, without blanks")));
     }
-    match visits.get(&name.name()) {
-        Some(Visit::Open) => Err(name.error(format!("`{name}` contains itself"))),
-        Some(Visit::Closed) => {
-            Err(name.error(format!("`{name}` is already a component; each needs a name of its own")))
-        }
-        None => {
-            visits.insert(name.name(), Visit::Closed);
-            Ok(())
-        }
+    match (visits.get(&name.name()), &visit) {
+        (None, _) => {}
+        (Some(Visit::AtomicIn(other)), Visit::AtomicIn(parent)) if other != parent => {}
+        (Some(Visit::Open), _) => return Err(name.error(format!("`{name}` contains itself"))),
+        _ => return Err(name.error(format!("`{name}` is already a component; each needs a name of its own"))),
     }
+    visits.insert(name.name(), visit);
+    Ok(())
 }
 
 fn atomic<'t>(name: Span<'t>, kind: Span<'t>, parents: &[Open<'t>], reading: &mut Reading<'_, 't>) -> Option<Kind<'t>> {

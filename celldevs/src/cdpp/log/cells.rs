@@ -1,15 +1,11 @@
 //! The `Y` lines of cells. They are nearly all of a log, so all that they share is put together beforehand.
 
-use std::borrow::Cow;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::io;
+use std::{borrow::Cow, cmp::Reverse, collections::BinaryHeap, io};
 
 use smallvec::SmallVec;
 
 use super::stream::Stream;
-use crate::cdpp::NumberFormat;
-use crate::{CellOutputs, Space, Value};
+use crate::{CellOutputs, Space, Value, cdpp::NumberFormat};
 
 pub(super) struct CellLines<'a> {
     space: &'a Space,

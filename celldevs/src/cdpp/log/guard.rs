@@ -1,8 +1,10 @@
 //! Finds out before a run whether its outputs can be written.
 
-use std::fs::{self, OpenOptions};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::{
+    fs::{self, OpenOptions},
+    io,
+    path::{Path, PathBuf},
+};
 
 /// Why a file cannot be written.
 #[derive(Debug, thiserror::Error)]
@@ -10,6 +12,7 @@ use std::path::{Path, PathBuf};
 pub enum OutputError {
     /// The system refuses.
     #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
     Unwritable {
         /// The output.
         path: PathBuf,

@@ -1,17 +1,16 @@
 //! From the records of a run to the lines of CD++'s log.
 
-use std::borrow::Cow;
-use std::io;
+use std::{borrow::Cow, io};
 
 use rustc_hash::FxHashMap;
 use warpdevs_devs::{ComponentId, ComponentRef, Entry, Message, MessageKind, Network, PortId, Record, Transition};
 use warpdevs_kernel::{Output, Time};
 
-use super::Kinds;
-use super::cells::CellLines;
-use super::stream::Stream;
-use crate::cdpp::{Clock, Contents, NumberFormat};
-use crate::{CellOutputs, Value};
+use super::{Kinds, cells::CellLines, stream::Stream};
+use crate::{
+    CellOutputs, Value,
+    cdpp::{Clock, Contents, NumberFormat},
+};
 
 /// The parent of `top`.
 const ROOT: &str = "ParallelRoot(00)";
@@ -105,14 +104,14 @@ impl<'a> Lines<'a> {
 
         for run in records.chunk_by(|a, b| observer(a).is_some() && observer(a) == observer(b)) {
             match run[0].value.entry() {
-                Entry::Output { port, value } => {
+                Entry::Output { port, value, .. } => {
                     self.write(
                         up('Y', self.network.port(*port).component(), Payload::Value(*port, value)),
                         &time,
                         stream,
                     )?;
                 }
-                Entry::Input { port, value } => {
+                Entry::Input { port, value, .. } => {
                     self.write(
                         down('X', self.network.port(*port).component(), Payload::Value(*port, value)),
                         &time,
@@ -165,8 +164,8 @@ impl<'a> Lines<'a> {
             _ => '$',
         };
         let origin = &format!(" << {} / {}", message.from.lp().index(), if message.is_remote() { 'R' } else { 'L' });
-        let payload = match (message.content.as_deref(), message.next) {
-            (Some((port, value)), _) => Payload::Value(*port, value),
+        let payload = match (message.content(), message.next) {
+            (Some((port, value)), _) => Payload::Value(port, value),
             (None, Some(next)) => Payload::Wait(wait(now, next)),
             (None, None) if kind == 'D' => Payload::Wait(Time::ZERO),
             (None, None) => Payload::Nothing,

@@ -9,11 +9,7 @@ mod output_file;
 mod reader;
 mod stream;
 
-use std::io;
-use std::path::PathBuf;
-
-use warpdevs_devs::{ComponentId, ComponentRef, Entry, Network, NetworkBuilder, Record, Topic};
-use warpdevs_kernel::{Output, Sink};
+use std::{io, path::PathBuf};
 
 pub use guard::{OutputError, check_outputs};
 pub use kinds::{Kinds, KindsError};
@@ -23,9 +19,10 @@ pub use listing::write_listing;
 pub use output_file::OutputFile;
 pub use reader::{CellLine, LogReader};
 use stream::{Marks, Stream};
+use warpdevs_devs::{ComponentId, ComponentRef, Entry, Network, NetworkBuilder, Record, Topic};
+use warpdevs_kernel::{Output, Sink};
 
-use super::number::General;
-use super::{Clock, Contents, NumberFormat};
+use super::{Clock, Contents, NumberFormat, number::General};
 use crate::Value;
 
 /// Which of CD++'s files a run writes, and how. By default, none.
@@ -150,7 +147,7 @@ impl Log<'_> {
             records.chunk_by(same_round).try_for_each(|round| lines.write_round(round, stream))?;
         }
         for record in records {
-            let Entry::Output { port, value } = record.value.entry() else { continue };
+            let Entry::Output { port, value, .. } = record.value.entry() else { continue };
             let (time, port) = (record.time.time(), self.network.port(*port));
             if let Some(stream) = self.output.as_mut().filter(|_| port.component().id() == self.network.top()) {
                 stream.append(|out| {

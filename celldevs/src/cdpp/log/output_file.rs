@@ -1,12 +1,13 @@
 //! The output file of a model that is not a DEVS model.
 
-use std::io;
-use std::path::Path;
+use std::{io, path::Path};
 
 use warpdevs_kernel::Time;
 
-use super::stream::{Marks, Stream};
-use super::{Clock, OutputError};
+use super::{
+    Clock, OutputError,
+    stream::{Marks, Stream},
+};
 
 const ROLE: &str = "output";
 

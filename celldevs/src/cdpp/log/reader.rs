@@ -1,15 +1,21 @@
 //! Reads the outputs of cells back from a log: ours, or that of any version of CD++.
 
-use std::fs;
-use std::io::{BufRead, BufReader, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::{
+    fs,
+    io::{BufRead, BufReader, Cursor, Read},
+    path::{Path, PathBuf},
+};
 
 use warpdevs_kernel::Time;
 
-use crate::Value;
-use crate::cdpp::sections::Sections;
-use crate::cdpp::text::{Inputs, Text};
-use crate::cdpp::{Clock, Problem, limits};
+use crate::{
+    Value,
+    cdpp::{
+        Clock, Problem, limits,
+        sections::Sections,
+        text::{Inputs, Text},
+    },
+};
 
 const INDEX: &str = "[logfiles]";
 
@@ -54,6 +60,11 @@ impl LogReader {
             unopened = files_of_spaces(&path)?;
         }
         Ok(LogReader { unopened, path, source, number: 0, text: Vec::new(), line: CellLine::default() })
+    }
+
+    /// The files that it has yet to finish: at first the log, and those that it is the index of.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        std::iter::once(&self.path).chain(self.unopened.iter().rev()).map(PathBuf::as_path)
     }
 
     /// The next output of a cell. All other lines are skipped.

@@ -1,8 +1,10 @@
 //! A decoded file, and places in it.
 
-use std::fmt;
-use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::{
+    fmt,
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
 
 use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
 

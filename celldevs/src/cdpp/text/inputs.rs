@@ -1,14 +1,15 @@
 //! Finds and reads the files of a model, and keeps account of them.
 
-use std::fs;
-use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::{
+    fs,
+    io::{self, Read},
+    path::{Component, Path, PathBuf},
+    sync::Arc,
+};
 
 use warpdevs_kernel::{Digest, Key};
 
-use super::decode::decode;
-use super::{File, Span};
+use super::{File, Span, decode::decode};
 use crate::cdpp::Problem;
 
 #[derive(Default)]
@@ -24,6 +25,11 @@ impl Inputs {
     pub(crate) fn beside(model: &Path) -> Self {
         let beside = model.parent().filter(|folder| !folder.as_os_str().is_empty());
         Inputs { folders: [Path::new("")].into_iter().chain(beside).map(Path::to_owned).collect(), ..Self::default() }
+    }
+
+    /// The file that a command line means, which may have been written for Windows. Without one, `path` as it is.
+    pub(crate) fn resolve(path: &Path) -> Result<PathBuf, Problem> {
+        Ok(find_in(Path::new(""), path).map_err(Problem::error)?.unwrap_or_else(|| path.to_owned()))
     }
 
     /// Reads a file that is named from outside a model.
@@ -45,8 +51,7 @@ impl Inputs {
 
     /// Where the file lies that a model names at `name`.
     pub(crate) fn locate(&self, name: Span<'_>) -> Result<PathBuf, Problem> {
-        let path = PathBuf::from(name.trim_matches(['"', '\'']).replace('\\', "/"));
-        match self.find(&path).map_err(|cause| name.error(cause))? {
+        match self.find(Path::new(name.trim_matches(['"', '\'']))).map_err(|cause| name.error(cause))? {
             Some(path) => Ok(path),
             None => {
                 let nearby: Vec<String> = self.folders.iter().flat_map(|folder| entries(folder)).collect();
@@ -75,7 +80,7 @@ impl Inputs {
     }
 
     fn find(&self, name: &Path) -> Result<Option<PathBuf>, String> {
-        self.folders.iter().find_map(|folder| find_ignoring_case(folder, name).transpose()).transpose()
+        self.folders.iter().find_map(|folder| find_in(folder, name).transpose()).transpose()
     }
 }
 
@@ -92,9 +97,13 @@ fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 }
 
 /// Takes each part of the name as written, else in lower case (which is what CD++ opens), else in any case.
-fn find_ignoring_case(folder: &Path, name: &Path) -> Result<Option<PathBuf>, String> {
+/// A backslash separates parts, unless a file has one in its name.
+fn find_in(folder: &Path, name: &Path) -> Result<Option<PathBuf>, String> {
+    if folder.join(name).exists() {
+        return Ok(Some(folder.join(name)));
+    }
     let mut path = folder.to_owned();
-    for part in name.components() {
+    for part in Path::new(&name.to_string_lossy().replace('\\', "/")).components() {
         let written = match part {
             Component::Normal(written) if !path.join(written).exists() => written.to_string_lossy(),
             _ => {

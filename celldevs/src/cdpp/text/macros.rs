@@ -1,8 +1,6 @@
 //! The macros of the included files.
 
-use std::collections::VecDeque;
-use std::ops::Range;
-use std::sync::Arc;
+use std::{collections::VecDeque, ops::Range, sync::Arc};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

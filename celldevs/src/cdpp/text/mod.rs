@@ -7,8 +7,7 @@ mod macros;
 mod preprocess;
 mod span;
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 pub(super) use file::{File, Place};
 pub(super) use inputs::Inputs;

@@ -1,10 +1,11 @@
 //! Strips comments and expands macros.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
-use super::macros::{Macros, argument, directive};
-use super::{Call, Expansion, File, Inputs, Piece, Place, Text};
+use super::{
+    Call, Expansion, File, Inputs, Piece, Place, Text,
+    macros::{Macros, argument, directive},
+};
 use crate::cdpp::{Problem, Problems, limits};
 
 /// The text of a model without its comments and directives. Faults go to `problems`; there is no text only

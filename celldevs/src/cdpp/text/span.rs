@@ -1,8 +1,6 @@
 //! A slice of text that can say where it stands.
 
-use std::borrow::Cow;
-use std::fmt;
-use std::ops::Deref;
+use std::{borrow::Cow, fmt, ops::Deref};
 
 use super::Text;
 use crate::cdpp::Problem;

@@ -5,14 +5,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{GraphBuilder, Mask, MaskId, Number, NumberId};
-use super::{Body, Program, Rule};
-use crate::grid::Lattice;
-use crate::rules::logic::{Comparison, Connective, Truth};
-use crate::rules::primitives::Binary;
-use crate::rules::scope::Section;
-use crate::rules::syntax::{self, Condition, Expression};
-use crate::value::UNDEFINED;
+use super::{
+    Body, Program, Rule,
+    graph::{GraphBuilder, Mask, MaskId, Number, NumberId},
+};
+use crate::{
+    grid::Lattice,
+    rules::{
+        logic::{Comparison, Connective, Truth},
+        primitives::Binary,
+        scope::Section,
+        syntax::{self, Condition, Expression},
+    },
+    value::UNDEFINED,
+};
 
 /// Assignments that build on one another, and chains of mixed connectives, make a graph deeper than its syntax. The
 /// plain evaluator takes those in loops.

@@ -1,11 +1,15 @@
 //! Computes the nodes of a graph for one batch, on demand.
 
-use super::graph::{Graph, Lineage, Mask, MaskId, Number, NumberId};
-use super::kernels;
-use super::operands::{Operands, Register, Windows, gather};
-use crate::grid::{Batch, LANES, Lanes, Layout, bits};
-use crate::value::Tolerance;
-use crate::view::View;
+use super::{
+    graph::{Graph, Lineage, Mask, MaskId, Number, NumberId},
+    kernels,
+    operands::{Operands, Register, Windows, gather},
+};
+use crate::{
+    grid::{Batch, LANES, Lanes, Layout, bits},
+    value::Tolerance,
+    view::View,
+};
 
 const ALL: u64 = u64::MAX;
 

@@ -2,11 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::rules::distributions::Distribution;
-use crate::rules::functions::Function;
-use crate::rules::logic::{Comparison, Predicate, Truth};
-use crate::rules::primitives::{Binary, Unary};
-use crate::value::Tolerance;
+use crate::{
+    rules::{
+        distributions::Distribution,
+        functions::Function,
+        logic::{Comparison, Predicate, Truth},
+        primitives::{Binary, Unary},
+    },
+    value::Tolerance,
+};
 
 /// The operands of a node have lower ids than the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

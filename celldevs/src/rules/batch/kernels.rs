@@ -1,12 +1,15 @@
 //! The loops over lanes. Each `match` stands outside its loop, so that the loop is straight vector code.
 
-use super::graph::NumberId;
-use super::operands::Operands;
-use crate::grid::{LANES, Lanes, Layout};
-use crate::rules::logic::{Comparison, Predicate, Truth};
-use crate::rules::primitives::{Binary, Unary};
-use crate::value::Tolerance;
-use crate::vector::{mask_of, vectorized};
+use super::{graph::NumberId, operands::Operands};
+use crate::{
+    grid::{LANES, Lanes, Layout},
+    rules::{
+        logic::{Comparison, Predicate, Truth},
+        primitives::{Binary, Unary},
+    },
+    value::Tolerance,
+    vector::{mask_of, vectorized},
+};
 
 /// Repeats `$body` for each listed variant of `$value`, with `$name` as a constant for that variant.
 macro_rules! specialize {

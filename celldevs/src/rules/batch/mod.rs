@@ -13,13 +13,17 @@ use std::cell::Cell;
 
 use warpdevs_kernel::Time;
 
-use self::evaluate::{Evaluator, Registers};
-use self::graph::{Graph, MaskId, NumberId};
-use self::operands::InPlace;
+use self::{
+    evaluate::{Evaluator, Registers},
+    graph::{Graph, MaskId, NumberId},
+    operands::InPlace,
+};
 use super::delay::delay;
-use crate::grid::{Batch, LANES, Lanes, bits};
-use crate::value::Tolerance;
-use crate::view::View;
+use crate::{
+    grid::{Batch, LANES, Lanes, bits},
+    value::Tolerance,
+    view::View,
+};
 
 /// Takes what the cells in some `lanes` of a batch do. The calls for one cell come in the order of its rule.
 pub(crate) trait Outcomes {

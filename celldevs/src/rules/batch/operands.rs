@@ -1,8 +1,10 @@
 //! Where the values of nodes are: in the tile's arrays, or in registers.
 
 use super::graph::{Graph, Number, NumberId};
-use crate::grid::{Batch, LANES, Lanes};
-use crate::view::View;
+use crate::{
+    grid::{Batch, LANES, Lanes},
+    view::View,
+};
 
 /// Aligned to the cache's lines, which the widest vectors fill.
 #[derive(Clone)]

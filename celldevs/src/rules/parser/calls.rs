@@ -2,18 +2,20 @@
 
 use std::ops::Range;
 
-use super::cursor::lookup;
-use super::expressions::Term;
-use super::{Parsed, Parser};
-use crate::problem::Problem;
-use crate::rules::constants::CONSTANTS;
-use crate::rules::distributions::Distribution;
-use crate::rules::functions::{FUNCTIONS, WRONG_IN_CDPP};
-use crate::rules::lexer::Kind;
-use crate::rules::logic::{Connective, Predicate, Truth};
-use crate::rules::primitives::{Binary, Unary};
-use crate::rules::syntax::{Condition, Expression, Name, Symbol};
-use crate::value::UNDEFINED;
+use super::{Parsed, Parser, cursor::lookup, expressions::Term};
+use crate::{
+    problem::Problem,
+    rules::{
+        constants::CONSTANTS,
+        distributions::Distribution,
+        functions::{FUNCTIONS, WRONG_IN_CDPP},
+        lexer::Kind,
+        logic::{Connective, Predicate, Truth},
+        primitives::{Binary, Unary},
+        syntax::{Condition, Expression, Name, Symbol},
+    },
+    value::UNDEFINED,
+};
 
 /// The functions that are not functions of numbers alone.
 #[derive(Clone, Copy)]

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use super::Parsed;
-use crate::problem::Problem;
-use crate::rules::lexer::{Kind, Token, tokenize};
-use crate::value::saturate;
+use crate::{
+    problem::Problem,
+    rules::lexer::{Kind, Token, tokenize},
+    value::saturate,
+};
 
 pub(super) struct Cursor<'a> {
     source: &'a str,

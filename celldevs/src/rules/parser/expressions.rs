@@ -1,13 +1,16 @@
 //! Operators, by precedence from the loosest to the tightest.
 
-use super::cursor::lookup;
-use super::{Parsed, Parser};
-use crate::problem::Problem;
-use crate::rules::lexer::Kind;
-use crate::rules::logic::{Connective, Truth};
-use crate::rules::primitives::{Binary, Unary};
-use crate::rules::syntax::{Condition, Expression, Name};
-use crate::value::UNDEFINED;
+use super::{Parsed, Parser, cursor::lookup};
+use crate::{
+    problem::Problem,
+    rules::{
+        lexer::Kind,
+        logic::{Connective, Truth},
+        primitives::{Binary, Unary},
+        syntax::{Condition, Expression, Name},
+    },
+    value::UNDEFINED,
+};
 
 /// How deep brackets, calls and prefix operators may nest.
 const DEEPEST: usize = 250;

@@ -9,11 +9,12 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use self::cursor::{Cursor, lookup};
-use super::constants::CONSTANTS;
-use super::lexer::Kind;
-use super::syntax::{Expression, Name, PLAIN_PORT, Rule, Section, Symbol};
-use crate::problem::Problem;
-use crate::value::UNDEFINED;
+use super::{
+    constants::CONSTANTS,
+    lexer::Kind,
+    syntax::{Expression, Name, PLAIN_PORT, Rule, Section, Symbol},
+};
+use crate::{problem::Problem, value::UNDEFINED};
 
 const MOST_ERRORS: usize = 100;
 

@@ -68,3 +68,20 @@ fn a_model_that_is_cut_or_garbled_anywhere_loads_or_is_refused() {
     }
     assert!(refused > text.len());
 }
+
+#[test]
+fn a_section_may_be_a_space_and_its_rules() {
+    let model = grid("(1,1)", "", "rule : 1 10 { t }").replace("localTransition : step", "localTransition : grid");
+    let case = Case::new(model.replace("[step]", "[grid]"));
+    assert_eq!(case.load().unwrap().warnings().to_string(), "");
+    assert_eq!(case.run().last(), "1");
+}
+
+#[test]
+fn atomic_models_of_different_parents_may_share_a_name() {
+    let inner = "components : q@Queue  in : in  out : out  link : in in@q  out@q out";
+    let top = "components : a b  in : i  out : o  link : i in@a  out@a in@b  out@b o";
+    let model = format!("[top] {top}  [a] {inner}  [b] {inner}  [q] preparation : 0:0:0:10");
+    assert_eq!(Case::new(&model).events("0:0:0:100 i 7").run().history("top o"), "120:7");
+    assert_has(&Case::new(model.replace("q@Queue", "q@Queue q@Queue")).refusal(), &["`q` is already a component"]);
+}
