@@ -1,13 +1,13 @@
 //! Events, and what identifies them.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{ObjectId, VirtualTime};
 
 /// All of an event but its message. An anti-message is just this.
 ///
 /// Ids sort in the order of execution: by time, then target, then sender, then the sender's own order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EventId {
     pub(crate) time: VirtualTime,
     pub(crate) target: ObjectId,
@@ -41,6 +41,24 @@ impl EventId {
     #[inline]
     pub(crate) fn bag(&self) -> BagKey {
         BagKey::new(self.time, self.target)
+    }
+}
+
+/// As two integers: field by field, ids would take a fifth of a light model's time under MPI.
+impl Serialize for EventId {
+    #[inline(always)]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let origin = u64::from(self.sender.get()) << 32 | u64::from(self.incarnation);
+        (self.bag().0, u128::from(origin) << 64 | u128::from(self.sequence)).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for EventId {
+    #[inline(always)]
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (bag, rest) = <(u128, u128)>::deserialize(deserializer)?;
+        let (time, target, sender) = (BagKey(bag).time(), BagKey(bag).target(), ObjectId::new((rest >> 96) as u32));
+        Ok(Self { time, target, sender, sequence: rest as u64, incarnation: (rest >> 64) as u32 })
     }
 }
 

@@ -174,7 +174,7 @@ impl<C> Gvt<C> {
                 |to, share| links.send(to, Packet::Control((self.wrap)(GvtMessage(Message::Share(Box::new(share))))));
             let tally = self.reduction.advance(Tally::combine, send)?;
             if tally.in_transit == 0 {
-                links.statistics.gvt_rounds += 1;
+                links.count_gvt_round();
                 if self.peers.len() == links.lps() {
                     links.gvt = tally.estimate.gvt;
                 }

@@ -74,6 +74,11 @@ impl<T, C> Links<T, C> {
         self.send(to, Packet::Control(control));
     }
 
+    /// Counts a round of GVT for the statistics. [`Gvt`](super::Gvt) counts its own.
+    pub fn count_gvt_round(&mut self) {
+        self.statistics.gvt_rounds += 1;
+    }
+
     /// Whether this step has sent an event to that LP.
     pub fn has_events_for(&self, to: LpId) -> bool {
         self.outgoing[to.index()].iter().any(|packet| matches!(packet, Packet::Event(_)))
