@@ -15,7 +15,7 @@ use crate::{
     catalogue::{Built, Definition, KernelModel},
     failure::Failure,
     program::Program,
-    units::Setting,
+    units::{self, Setting},
 };
 
 /// Where an example stops if the user does not say. Some would go on for ever.
@@ -35,21 +35,21 @@ pub(crate) struct ModelArgs {
     parameters: Vec<Setting>,
     /// A file of external events
     #[arg(short = 'e', value_name = "FILE")]
-    events: Option<PathBuf>,
+    pub(crate) events: Option<PathBuf>,
     /// Skip the preprocessor: no macros and no comments
     #[arg(short = 'b')]
     without_preprocessor: bool,
     /// How far apart two equal numbers may be [default: 1e-8]
-    #[arg(short = 'd', value_name = "X")]
+    #[arg(short = 'd', value_name = "X", value_parser = units::finite)]
     tolerance: Option<f64>,
     /// The quantum of every cell; 0 means none
-    #[arg(short = 'q', value_name = "X")]
+    #[arg(short = 'q', value_name = "X", value_parser = units::finite)]
     quantum: Option<f64>,
     /// Let each cell's quantum grow by this ratio when its value changes, and shrink otherwise
-    #[arg(short = 'y', value_name = "RATIO", conflicts_with = "shrinking")]
+    #[arg(short = 'y', value_name = "RATIO", value_parser = units::finite, conflicts_with = "shrinking")]
     growing: Option<f64>,
     /// Let it shrink by this ratio when the value changes, and grow otherwise
-    #[arg(short = 'Y', value_name = "RATIO")]
+    #[arg(short = 'Y', value_name = "RATIO", value_parser = units::finite)]
     shrinking: Option<f64>,
     /// Try all rules, and fail if two true ones differ in value or delay
     #[arg(short = 'r')]
@@ -160,7 +160,7 @@ impl ModelArgs {
                         (build(builder)?, contents)
                     }
                 };
-                let mut identity = parameters.answers().fold(name.clone(), |text, answer| format!("{text} {answer}"));
+                let mut identity = parameters.identity(&name);
                 if self.events.is_some() {
                     identity += &format!(" with the events whose fingerprint is {}", contents.fingerprint());
                 }

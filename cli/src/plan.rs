@@ -13,6 +13,7 @@ use crate::{
     failure::Failure,
     memory,
     model::{Body, Loaded},
+    program::Program,
     results::Results,
     units::{self, Setting},
 };
@@ -111,6 +112,15 @@ impl<'a> Plan<'a> {
                 Err(Failure::new(format!("{needy} needs its events in time order, and {} keeps none", engine.name())))
             }
             None => Ok(()),
+        }
+    }
+
+    pub(crate) fn note_idle_flags(&self, program: &Program) {
+        let is_hierarchical = matches!(self.model.body, Body::Devs(_)) && self.simulator == Simulator::Hierarchical;
+        if self.args.simulator.is_some() && matches!(self.model.body, Body::Kernel(_)) {
+            program.note(format_args!("{} is not a DEVS model, so --simulator has no effect", self.model.name));
+        } else if matches!(self.args.sorting, Route::Direct) && !is_hierarchical {
+            program.note("--sorting has no effect without the hierarchical simulator");
         }
     }
 

@@ -43,6 +43,10 @@ pub(crate) fn time(text: &str) -> Result<Time, String> {
     exact().or_else(rounded).ok_or_else(|| "expected seconds, such as 2.5, or hh:mm:ss:ms".to_owned())
 }
 
+pub(crate) fn finite(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| "it takes a finite number".to_owned())
+}
+
 /// A [`time`] that is not zero.
 pub(crate) fn period(text: &str) -> Result<Time, String> {
     Some(time(text)?).filter(|&time| time > Time::ZERO).ok_or_else(|| "expected a time above zero".to_owned())

@@ -111,9 +111,18 @@ impl<V: Stored, S: Clone> Effects<'_, V, S> {
     #[inline]
     pub(crate) fn propose(&mut self, index: usize, port: usize, value: &V, delay: Time) {
         if self.threshold.judge(index, value, &self.delays.reference(self.published).plane(port)[index]) {
-            let (cell, due) = ([index as u32], self.now + delay);
-            self.delays.accept(port, Batch::Gathered(&cell), 1, std::slice::from_ref(value), due);
+            self.schedule(port, Batch::Gathered(&[index as u32]), 1, std::slice::from_ref(value), delay);
         }
+    }
+
+    #[inline]
+    fn schedule(&mut self, port: usize, batch: Batch, lanes: u64, values: &[V], delay: Time) {
+        let due = self.now + delay;
+        if due == Time::NEVER && delay != Time::NEVER {
+            bits(lanes)
+                .for_each(|lane| self.fail(batch.index(lane), format!("the time overflows with a delay of {delay}")));
+        }
+        self.delays.accept(port, batch, lanes, values, due);
     }
 
     pub(crate) fn set_state(&mut self, index: usize, variable: usize, state: &S) {
@@ -158,7 +167,7 @@ impl Outcomes for Effects<'_, f64, f64> {
             |changed| changed & lanes,
         );
         if changed != 0 {
-            self.delays.accept(port, batch, changed, values, self.now + delay);
+            self.schedule(port, batch, changed, values, delay);
         }
     }
 

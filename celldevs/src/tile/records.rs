@@ -23,6 +23,9 @@ struct CellRecord<S> {
     inputs: Vec<Value>,
 }
 
+/// The parts from here on hold counts of cell updates, which add up to the space's.
+const UPDATES: u64 = 1 << 32;
+
 /// What a value in the digest is, beside its number among those of its kind.
 #[derive(Clone, Copy)]
 enum Part {
@@ -34,6 +37,10 @@ enum Part {
 }
 
 impl<L: Local> Tile<L> {
+    fn first_cell(&self) -> u32 {
+        self.plan.layout.lattice.cell(&self.plan.layout.own.low)
+    }
+
     /// The places in the wiring of a cell's inputs.
     fn inputs_of(&self, cell: u32) -> std::ops::Range<usize> {
         let inputs = &self.plan.wiring.inputs;
@@ -122,7 +129,8 @@ impl<L: Local> State for Tile<L> {
                 outcome = records.put(Key::new(key.owner(), cell.into()), &record);
             }
         });
-        outcome
+        outcome?;
+        records.put(Key::new(key.owner(), UPDATES + u64::from(self.first_cell())), &self.progress.updates)
     }
 
     fn restore(&mut self, key: Key, records: &Records) -> Result<(), RecordError> {
@@ -137,6 +145,12 @@ impl<L: Local> State for Tile<L> {
             });
         });
         self.delays.end_round();
+        if self.first_cell() == 0 {
+            for count in records.range(Key::new(key.owner(), UPDATES)..Key::new(key.owner(), 2 * UPDATES)) {
+                // A damaged count must not overflow later.
+                self.progress.updates = self.progress.updates.saturating_add(count?.1).min(u64::MAX / 2);
+            }
+        }
         outcome
     }
 }

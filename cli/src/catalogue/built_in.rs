@@ -57,6 +57,7 @@ fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterErro
 
 fn classic_devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
     let simulator = parameters.get("simulator", classic::Simulator::Hierarchical)?;
+    parameters.disregard("simulator");
     let devstone = ClassicDevstone::default()
         .width(parameters.within("width", 5, 1..=MOST)?)
         .depth(parameters.within("depth", 3, 1..=MOST)?);

@@ -14,6 +14,8 @@ use crate::units::{self, Setting};
 pub struct Parameters {
     given: Vec<Setting>,
     answers: Vec<Setting>,
+    /// The keys that change no result.
+    incidental: Vec<&'static str>,
     stop_time: Option<Time>,
 }
 
@@ -31,7 +33,7 @@ impl ParameterError {
 
 impl Parameters {
     pub(crate) fn new(given: &[Setting]) -> Self {
-        Self { given: given.to_vec(), answers: Vec::new(), stop_time: None }
+        Self { given: given.to_vec(), answers: Vec::new(), incidental: Vec::new(), stop_time: None }
     }
 
     /// The value of `key`, or `default`.
@@ -89,6 +91,17 @@ impl Parameters {
     /// Every parameter that the model asked for, as `KEY=VALUE`.
     pub(crate) fn answers(&self) -> impl Iterator<Item = String> {
         self.answers.iter().map(Setting::to_string)
+    }
+
+    /// Lets a checkpoint resume with another value of `key`.
+    pub(super) fn disregard(&mut self, key: &'static str) {
+        self.incidental.push(key);
+    }
+
+    /// `name`, with the answers that decide its results.
+    pub(crate) fn identity(&self, name: &str) -> String {
+        let decisive = self.answers.iter().filter(|answer| !self.incidental.contains(&answer.key.as_str()));
+        decisive.fold(name.to_owned(), |text, answer| format!("{text} {answer}"))
     }
 
     pub(crate) fn default_stop_time(&self) -> Option<Time> {

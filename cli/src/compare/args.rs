@@ -63,7 +63,9 @@ impl Args {
     /// The CSV, JSON and HTML files.
     pub(super) fn files(&self) -> [PathBuf; 3] {
         [".csv", ".json", ".html"].map(|extension| {
-            let mut name = self.output.clone().into_os_string();
+            let is_folder = self.output.to_string_lossy().ends_with(std::path::is_separator);
+            let mut name =
+                if is_folder { self.output.join("comparison") } else { self.output.clone() }.into_os_string();
             name.push(extension);
             name.into()
         })

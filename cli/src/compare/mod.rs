@@ -53,7 +53,12 @@ fn measure(args: &Args, program: &Program) -> Result<Comparison, Failure> {
     let file = cluster.agree(args.placement.file())?;
     let model = cluster.agree(args.model.load(program, 1, file.as_ref(), |_| {}))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
-    cluster.lead(|| check_outputs(&args.files(), &args.placement.inputs(&model)).map_err(Failure::from))??;
+    let inputs = args.placement.inputs(&model);
+    let pipe = inputs.iter().find(|path| !path.is_file() || path.ends_with("/dev/stdin"));
+    let unrepeatable =
+        |path: &PathBuf| format!("{} is read for each run, so it must be a regular file", path.display());
+    cluster.agree(pipe.map(unrepeatable).map_or(Ok(()), |cause| Err(Failure::usage(cause))))?;
+    cluster.lead(|| check_outputs(&args.files(), &inputs).map_err(Failure::from))??;
 
     // Each trial loads the model again, and its warnings have been shown.
     let series = program.quietly(|| Series::new(args, program, &model, &contenders))?;

@@ -118,8 +118,11 @@ fn close(args: &Args, writer: Writer) -> Result<bool, Failure> {
 
 fn conclude(program: &Program, summary: &Summary) -> Result<(), Failure> {
     program.say(summary);
-    if let Some(path) = &summary.args.stats {
-        fs::write(path, format!("{:#}\n", summary.to_json())).map_err(|cause| Failure::unwritable(path, cause))?;
+    let json = format!("{:#}", summary.to_json());
+    match &summary.args.stats {
+        Some(path) if path.as_os_str() == "-" => program.print(json)?,
+        Some(path) => fs::write(path, json + "\n").map_err(|cause| Failure::unwritable(path, cause))?,
+        None => {}
     }
     match summary.report.stop {
         Stop::Interrupted => Err(Failure::new(format!("interrupted at {}", summary.report.time))),

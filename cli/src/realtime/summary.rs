@@ -56,6 +56,9 @@ impl fmt::Display for Summary<'_> {
         writeln!(f, "deadlines   {missed} of {steps} steps were over {} late", span(self.args.deadline))?;
         if let Some(path) = &self.args.record {
             writeln!(f, "replay      with -e {} --until {} --seed {}", path.display(), seconds(*time), self.args.seed)?;
+            if let Some(own) = &self.args.model.events {
+                writeln!(f, "            after you put the lines of {} before the recorded ones", own.display())?;
+            }
         }
         write!(f, "digest      {digest}")
     }

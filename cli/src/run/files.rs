@@ -80,12 +80,15 @@ impl FileArgs {
 
     /// Starts the files, or cuts them back to where the checkpoint left them.
     pub(super) fn open<'a>(&self, model: &'a Loaded, plan: &Plan) -> Result<Files<'a>, Failure> {
-        let state = plan.resume.map_or(&[][..], Checkpoint::sink_state);
+        let state = plan.resume.map(Checkpoint::sink_state);
         match (&model.body, &self.output) {
             (Body::Kernel(_), None) => Ok(Files::None),
             (Body::Kernel(_), Some(path)) => Ok(Files::Text(OutputFile::open(path, state)?)),
             (Body::Devs(network), _) => {
-                let log = self.log_options().resume(network, &model.contents, state)?;
+                let log = match state {
+                    Some(state) => self.log_options().resume(network, &model.contents, state)?,
+                    None => self.log_options().create(network, &model.contents)?,
+                };
                 if let Some(path) = self.listing_path() {
                     let written = write_listing(&path, network, &plan.partition_of(network));
                     written.map_err(|cause| Failure::unwritable(path, cause))?;

@@ -5,7 +5,7 @@ mod files;
 mod stats;
 mod summary;
 
-use std::path::Path;
+use std::{fs, path::Path};
 
 use warpdevs_celldevs::cdpp::{Clock, check_outputs};
 use warpdevs_devs::{Meter, Metrics, NetworkBuilder, Topic};
@@ -49,6 +49,7 @@ pub(crate) fn execute(args: &Args, program: &Program) -> Result<(), Failure> {
 
     let mut plan = Plan::new(&args.plan, &model, protocol, &*transport);
     plan.check()?;
+    plan.note_idle_flags(program);
     cluster.agree(plan.check_memory(cluster.ranks()))?;
     let saved = cluster.agree(args.resume.as_deref().map(|path| read_checkpoint(path, &model, &plan)).transpose())?;
     plan.resume = saved.as_ref();
@@ -85,12 +86,24 @@ fn open_results<'a>(args: &'a Args, program: &Program, model: &'a Loaded, plan: 
     if args.resume.is_some() {
         check_outputs(&outputs, args.resume.as_slice())?;
     }
-    outputs.extend(args.checkpoint.clone());
+    if let Some(path) = &args.checkpoint {
+        if path.exists() && !path.is_file() {
+            return Err(Failure::new(format!("the checkpoint {} is not a regular file", path.display())));
+        }
+        let mut draft = path.clone().into_os_string();
+        draft.push(".part");
+        outputs.extend([path.clone(), draft.into()]);
+    }
     check_outputs(&outputs, &inputs)?;
 
     let progress = Progress::on_terminal(plan.resume.map_or(Time::ZERO, Checkpoint::time), plan.until);
     let meter = (args.stats.is_some() && matches!(model.body, Body::Devs(_))).then(|| Meter::new(plan.transport.lps()));
-    Ok(Results { files: args.files.open(model, plan)?, picture, progress, meter, ..Results::default() })
+    let files = args.files.open(model, plan)?;
+    // If this run fails, the figures of an earlier one must not pass for its own.
+    if let Some(path) = args.stats_file().filter(|path| path.is_file() && !path.starts_with("/dev")) {
+        fs::write(path, "").map_err(|cause| Failure::unwritable(path, cause))?;
+    }
+    Ok(Results { files, picture, progress, meter, ..Results::default() })
 }
 
 fn conclude(

@@ -2,6 +2,8 @@
 
 use std::{env, fs, path::Path, process::Command};
 
+use serde_json::Value;
+
 use crate::program::{PROGRAM, Sandbox, row_of_cells};
 
 #[test]
@@ -13,12 +15,13 @@ fn a_finished_run_goes_on_under_another_protocol_to_the_same_bytes() {
         ("heat -l log -LXY", &["log"]),
     ] {
         let (whole, cut) = (Sandbox::new(), Sandbox::new());
-        let digest = &whole.stats(&format!("{model} --until 80"))["digest"];
+        let results = |stats: &Value| ["digest", "cell_updates", "internal_transitions"].map(|key| stats[key].clone());
+        let unbroken = results(&whole.stats(&format!("{model} --until 80")));
         cut.stats(&format!("{model} --until 0 --checkpoint saved"));
         let legs = ways.iter().zip([20, 40, 60, 80]).map(|(way, until)| {
             cut.stats(&format!("{model} --until {until} --resume saved --checkpoint saved --checkpoint-every 7 {way}"))
         });
-        assert_eq!(&legs.collect::<Vec<_>>()[3]["digest"], digest, "{model}");
+        assert_eq!(results(&legs.collect::<Vec<_>>()[3]), unbroken, "{model}");
         assert!(files.iter().all(|file| !cut.read(file).is_empty() && cut.read(file) == whole.read(file)), "{model}");
     }
 }
@@ -93,4 +96,28 @@ fn runs_that_are_killed_resume_to_the_unbroken_result() {
         script
     });
     assert!(sandbox.succeed("4").stdout.starts_with("4 killed runs"));
+}
+
+#[test]
+fn a_file_that_the_checkpoint_knows_nothing_of_is_not_wiped() {
+    for (model, flag) in [("life", "-l"), ("phold --set objects=2", "-o")] {
+        let sandbox = Sandbox::new();
+        sandbox.write("old", "precious");
+        sandbox.succeed(&format!("run {model} -t 0.2 --checkpoint saved"));
+        sandbox.fail(&format!("run {model} -t 0.3 --resume saved {flag} old"), 1, &["knows nothing of old"]);
+        assert_eq!(sandbox.read("old"), "precious");
+        sandbox.succeed(&format!("run {model} -t 0.3 --resume saved {flag} new"));
+    }
+}
+
+#[test]
+fn what_changes_no_result_makes_no_other_model() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("examples life");
+    let classic = ("classic-devstone", "classic-devstone --set simulator=flat");
+    for (saved, resumed) in [("life", "life.ma"), classic] {
+        sandbox.succeed(&format!("run {saved} -t 0.5 --checkpoint saved"));
+        let digest = &sandbox.stats(&format!("{resumed} -t 2 --resume saved"))["digest"];
+        assert_eq!(digest, &sandbox.stats(&format!("{saved} -t 2"))["digest"]);
+    }
 }

@@ -45,3 +45,14 @@ fn cells_that_cannot_fit_are_refused_before_they_are_allocated() {
     sandbox.write("big.ma", format!("[top] components : big  [big] {space}  {rest}"));
     sandbox.fail("run big.ma --memory-limit 100M", 1, &["big.ma need at least", "--memory-limit is 100"]);
 }
+
+#[test]
+fn a_delay_of_a_cell_that_overflows_the_time_is_an_error_and_leaves_no_old_figures() {
+    let sandbox = Sandbox::new();
+    sandbox.write("far.ma", row_of_cells("{ (0,0) + 1 } 5000000000000 { t }"));
+    for way in WAYS {
+        sandbox.write("stats.json", "{}");
+        sandbox.fail(&format!("run far.ma --stats stats.json {way}"), 1, &["row(0,0)", "the time overflows"]);
+        assert_eq!(sandbox.read("stats.json"), "");
+    }
+}

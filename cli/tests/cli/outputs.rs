@@ -47,3 +47,22 @@ fn a_closed_pipe_is_an_error_and_no_panic() {
         assert!(outcome.stderr.contains("standard output"), "{arguments}: {}", outcome.stderr);
     }
 }
+
+#[test]
+fn a_refused_checkpoint_leaves_the_log_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("saved.part", "kept");
+    sandbox.fail("run life -t 0.1 -l saved.part --checkpoint /dev/null", 1, &["not a regular file"]);
+    sandbox.fail("run life -t 0.1 -l saved.part --checkpoint saved", 1, &["two outputs"]);
+    assert_eq!(sandbox.read("saved.part"), "kept");
+}
+
+#[test]
+fn a_file_behind_standard_output_is_not_cut() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all", "earlier\n");
+    let all = std::fs::File::options().append(true).open(sandbox.path("all")).unwrap();
+    assert!(sandbox.command("run gpt --set jobs=20 -o /dev/stdout").stdout(all).output().unwrap().status.success());
+    sandbox.succeed("run gpt --set jobs=20 -o own");
+    assert_eq!(sandbox.read("all"), format!("earlier\n{}", sandbox.read("own")));
+}

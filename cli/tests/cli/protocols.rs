@@ -113,7 +113,14 @@ fn check_rollback_undoes_every_bag_of_a_sound_model() {
 #[test]
 fn a_memory_limit_fails_only_a_state_that_does_not_fit() {
     let sandbox = Sandbox::new();
-    let limited = sandbox.stats(&format!("{PHOLD} --workers 2 --memory-limit 200M"));
-    assert_eq!(limited["digest"], sandbox.stats(PHOLD)["digest"]);
+    let large = "phold --set objects=65536 --set events=16 --until 0.5";
+    let free = sandbox.stats(&format!("{large} --workers 2"));
+    // The state just fits. Neither a checkpoint nor an unbounded history would.
+    let limited = format!("{large} --workers 2 --memory-limit {}K", count(&free, "peak_memory_bytes") * 9 / 8 / 1024);
+    let saving = "--checkpoint saved --checkpoint-every 0.2";
+    for flags in ["--option window=none", saving, "--resume saved"] {
+        assert_eq!(sandbox.stats(&format!("{limited} {flags}"))["digest"], free["digest"], "{flags}");
+    }
+    sandbox.fail("run phold --set objects=4000000 --until 0 --memory-limit 64M", 1, &["does not fit"]);
     sandbox.fail("run phold --workers 2 --memory-limit 1M", 1, &["committed state does not fit"]);
 }

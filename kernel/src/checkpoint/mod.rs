@@ -3,8 +3,13 @@
 mod records;
 mod writer;
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs::File,
+    io::{Read, Seek},
+    path::{Path, PathBuf},
+};
 
+use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
 pub use self::records::{Key, RecordError, Records};
@@ -15,7 +20,7 @@ const MAGIC: &[u8; 8] = b"WARPDEVS";
 const VERSION: u32 = 1;
 
 /// What a checkpoint says about its run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Header {
     pub(crate) identity: String,
     pub(crate) seed: u64,
@@ -24,20 +29,21 @@ pub(crate) struct Header {
 }
 
 /// A saved run. It holds nothing of LPs or protocols, so it resumes under any.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Checkpoint {
     path: PathBuf,
     header: Header,
-    records: Records,
+    /// A run reads the records again, and holds them only while it starts. A later checkpoint may take the path.
+    file: Mutex<File>,
 }
 
 impl Checkpoint {
     /// Reads a file, and refuses one that is cut short, damaged or from a newer release.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(|cause| error(path, cause))?;
-        let (header, records) = parse(bytes).map_err(|cause| error(path, cause))?;
-        Ok(Self { path: path.to_owned(), header, records })
+        let mut file = File::open(path).map_err(|cause| error(path, cause))?;
+        let (header, _) = load(&mut file).map_err(|cause| error(path, cause))?;
+        Ok(Self { path: path.to_owned(), header, file: Mutex::new(file) })
     }
 
     /// Every event up to and including this time has run, and no later one.
@@ -70,8 +76,9 @@ impl Checkpoint {
         }
     }
 
-    pub(crate) fn records(&self) -> &Records {
-        &self.records
+    pub(crate) fn records(&self) -> Result<Records, Error> {
+        let (header, records) = load(&mut self.file.lock()).map_err(|cause| self.error(cause))?;
+        if header == self.header { Ok(records) } else { Err(self.error("it has changed since it was opened")) }
     }
 
     pub(crate) fn error(&self, cause: impl ToString) -> Error {
@@ -105,7 +112,12 @@ fn opening(header: &Header, records: &[Records]) -> Result<Vec<u8>, codec::Codec
     Ok(bytes)
 }
 
-fn parse(mut bytes: Vec<u8>) -> Result<(Header, Records), String> {
+fn load(file: &mut File) -> Result<(Header, Records), String> {
+    if !file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+        return Err("it is not a regular file".into());
+    }
+    let mut bytes = Vec::new();
+    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(|cause| cause.to_string())?;
     if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
         return Err("it is not a warpdevs checkpoint".into());
     }

@@ -35,6 +35,10 @@ impl Writer {
         Ok(())
     }
 
+    pub(crate) fn is_busy(&self) -> bool {
+        self.writing.is_some()
+    }
+
     /// Reports a write that has failed, without waiting for one that is under way.
     pub(crate) fn poll(&mut self) -> Result<(), Error> {
         if self.writing.as_ref().is_some_and(JoinHandle::is_finished) { self.finish() } else { Ok(()) }

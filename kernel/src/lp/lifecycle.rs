@@ -31,10 +31,17 @@ impl<'m, M: Model> Lp<'m, M> {
         id: LpId,
         seed: u64,
         round_limit: u32,
+        fits: &dyn Fn() -> Result<(), Error>,
     ) -> Result<Self, Error> {
+        let (count, mut slots) = (partition.members(id).count(), Vec::new());
+        let too_many = |_| Error::Settings(format!("there is not enough memory for the {count} objects of LP {id}"));
+        slots.try_reserve_exact(count).map_err(too_many)?;
         let members: Vec<_> = partition.members(id).collect();
-        let mut slots = Vec::with_capacity(members.len());
         for &member in &members {
+            // Often at first, in case objects are large.
+            if slots.len().is_power_of_two() || slots.len().is_multiple_of(1 << 12) {
+                fits()?;
+            }
             let fault = |cause| Fault::new(VirtualTime::ZERO, model.name(member), cause);
             let object = catch_panic(|| model.build(member)).map_err(fault)?;
             slots.push(Slot { object, ledger: Ledger::new(seed, member) });

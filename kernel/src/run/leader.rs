@@ -12,6 +12,7 @@ use std::{
 use super::{
     Settings,
     mail::{Note, Order, Summary},
+    memory::Gauge,
     merge::{Merge, sink_error},
 };
 use crate::{
@@ -22,6 +23,7 @@ use crate::{
 
 pub(super) struct Leader<'a, O> {
     settings: &'a Settings<'a>,
+    gauge: &'a Gauge,
     sink: &'a mut dyn Sink<O>,
     merge: Merge<O>,
     events: Vec<u64>,
@@ -48,9 +50,16 @@ enum Interrupt {
 }
 
 impl<'a, O> Leader<'a, O> {
-    pub(super) fn new(settings: &'a Settings<'a>, lps: u32, sink: &'a mut dyn Sink<O>, started: Instant) -> Self {
+    pub(super) fn new(
+        settings: &'a Settings<'a>,
+        gauge: &'a Gauge,
+        lps: u32,
+        sink: &'a mut dyn Sink<O>,
+        started: Instant,
+    ) -> Self {
         Self {
             settings,
+            gauge,
             sink,
             merge: Merge::new(lps),
             events: vec![0; lps as usize],
@@ -106,6 +115,7 @@ impl<'a, O> Leader<'a, O> {
                     self.sink.progress(time, self.events.iter().sum());
                 }
                 self.writer.as_mut().map_or(Ok(()), Writer::poll)?;
+                self.gauge.excuse(self.saving.is_some() || self.writer.as_ref().is_some_and(Writer::is_busy));
             }
             Note::Interrupted if matches!(self.interrupt, Interrupt::None) && self.stop.is_none() => self.pause(orders),
             Note::Interrupted => {}
@@ -166,6 +176,7 @@ impl<'a, O> Leader<'a, O> {
             let header =
                 Header { identity: self.settings.identity.clone(), seed: self.settings.seed, time, sink_state };
             self.saving = Some((header, Vec::new()));
+            self.gauge.excuse(true);
             orders.push(Order::Save);
         }
         if let Some((_, time)) = self.stop {

@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    sync::atomic::{AtomicBool, Ordering},
+    sync::atomic::{AtomicBool, AtomicU64, Ordering},
     time::Duration,
 };
 
@@ -11,25 +11,31 @@ use crate::{Error, LpId, Random, protocol::Memory};
 /// Where an LP's [`Memory`] comes from.
 pub(crate) enum Gauge {
     Unlimited,
-    Limited {
-        limit: u64,
-        /// For each LP of this process, whether it holds work that it could give up.
-        speculating: Vec<AtomicBool>,
-    },
+    Limited(Limit),
     /// Drawn from a seed, to test protocols.
     Fickle(u64),
 }
 
+pub(crate) struct Limit {
+    bytes: u64,
+    /// For each LP of this process, whether it holds work that it could give up.
+    speculating: Vec<AtomicBool>,
+    is_saving: AtomicBool,
+    /// What was resident when there was last nothing to give up.
+    committed: AtomicU64,
+}
+
 impl Gauge {
     pub(crate) fn limited(limit: u64, lps: u32) -> Self {
-        Self::Limited { limit, speculating: (0..lps).map(|_| AtomicBool::new(false)).collect() }
+        let speculating = (0..lps).map(|_| AtomicBool::new(false)).collect();
+        Self::Limited(Limit { bytes: limit, speculating, is_saving: false.into(), committed: 0.into() })
     }
 
     /// How often to read it.
     pub(crate) fn period(&self) -> Duration {
         match self {
             Self::Unlimited => Duration::MAX,
-            Self::Limited { .. } => Duration::from_millis(1),
+            Self::Limited(_) => Duration::from_millis(1),
             Self::Fickle(_) => Duration::from_micros(20),
         }
     }
@@ -37,38 +43,56 @@ impl Gauge {
     /// Tells the other LPs whether this one has anything to give up.
     #[inline]
     pub(crate) fn publish(&self, lp: LpId, is_speculating: bool) {
-        if let Self::Limited { speculating, .. } = self
+        if let Self::Limited(Limit { speculating, .. }) = self
             && speculating[lp.index()].load(Ordering::Relaxed) != is_speculating
         {
             speculating[lp.index()].store(is_speculating, Ordering::Release);
         }
     }
 
+    /// Says whether a checkpoint is on its way to the disk. That memory comes back, so it fails no run.
+    pub(crate) fn excuse(&self, is_saving: bool) {
+        if let Self::Limited(limit) = self {
+            limit.is_saving.store(is_saving, Ordering::Release);
+        }
+    }
+
     pub(crate) fn read(&self, now: Duration) -> Result<Memory, Error> {
         match self {
             Self::Unlimited => Ok(Memory::Ample),
-            Self::Limited { limit, speculating } => {
-                let limit = *limit;
-                let mut used = resident();
-                if used > limit {
-                    let is_all_committed = !speculating.iter().any(|lp| lp.load(Ordering::Acquire));
-                    return_freed_memory();
-                    used = resident();
-                    if used > limit && is_all_committed {
-                        return Err(Error::OutOfMemory { used, limit });
-                    }
-                }
-                Ok(match used {
-                    _ if used > limit - limit / 32 => Memory::Exhausted,
-                    _ if used > limit - limit / 8 => Memory::Tight,
-                    _ => Memory::Ample,
-                })
-            }
+            Self::Limited(limit) => limit.read(),
             Self::Fickle(seed) => {
                 let draw = Random::new(*seed, now.as_micros() as u64 / 100).below(3);
                 Ok([Memory::Ample, Memory::Tight, Memory::Exhausted][draw as usize])
             }
         }
+    }
+}
+
+impl Limit {
+    fn read(&self) -> Result<Memory, Error> {
+        let mut used = resident();
+        if used > self.brink() {
+            let is_all_committed =
+                !self.speculating.iter().chain([&self.is_saving]).any(|holds| holds.load(Ordering::Acquire));
+            return_freed_memory();
+            used = resident();
+            if is_all_committed && used > self.bytes {
+                return Err(Error::OutOfMemory { used, limit: self.bytes });
+            } else if is_all_committed {
+                self.committed.store(used, Ordering::Relaxed);
+            }
+        }
+        Ok(match used {
+            _ if used > self.brink() => Memory::Exhausted,
+            _ if used > self.bytes - self.bytes / 8 => Memory::Tight,
+            _ => Memory::Ample,
+        })
+    }
+
+    /// Where undoing begins. It stays above the committed state, which no undoing can shrink.
+    fn brink(&self) -> u64 {
+        (self.bytes - self.bytes / 32).max(self.committed.load(Ordering::Relaxed).midpoint(self.bytes))
     }
 }
 

@@ -18,7 +18,7 @@ use std::{
     time::Instant,
 };
 
-use parking_lot::Mutex;
+use parking_lot::{Mutex, RwLock};
 
 use self::{leader::Leader, memory::Gauge, worker::Supervisor};
 pub use self::{
@@ -26,7 +26,7 @@ pub use self::{
     report::{Counters, Report, Statistics, StopReason},
 };
 use crate::{
-    Checkpoint, Error, LpId, Model, Partition, Sink, Time,
+    Checkpoint, Error, LpId, Model, Partition, Records, Sink, Time,
     protocol::{Protocol, Sequential},
     transport::{Threads, Transport},
 };
@@ -69,6 +69,8 @@ struct Shared<'a> {
     settings: &'a Settings<'a>,
     partition: Partition,
     gauge: Gauge,
+    /// Those to resume from, until every LP has taken its own.
+    records: RwLock<Result<Records, Error>>,
     unfinished: AtomicU32,
     outcome: OnceLock<Result<Report, Error>>,
 }
@@ -188,12 +190,13 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
             (None, Some(limit)) => Gauge::limited(limit, lps),
             (None, None) => Gauge::Unlimited,
         };
-        let shared =
-            Shared { settings: &settings, partition, gauge, unfinished: AtomicU32::new(0), outcome: OnceLock::new() };
+        let records = settings.resume.map_or(Ok(Records::default()), Checkpoint::records);
+        let (records, unfinished, outcome) = (RwLock::new(records), AtomicU32::new(0), OnceLock::new());
+        let shared = Shared { settings: &settings, partition, gauge, records, unfinished, outcome };
         let sink = Mutex::new(Some(sink));
         transport.run(&|lp| {
             let sink = if lp == LpId::LEADER { sink.lock().take() } else { None };
-            let leader = sink.map(|sink| Leader::new(&settings, lps, sink, started));
+            let leader = sink.map(|sink| Leader::new(&settings, &shared.gauge, lps, sink, started));
             Box::new(Supervisor::new(lp, &shared, model, &protocol, leader))
         })?;
         shared

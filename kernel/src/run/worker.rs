@@ -10,7 +10,7 @@ use super::{
     post::Post,
 };
 use crate::{
-    Error, LpId, Model, Time, VirtualTime, checkpoint,
+    Error, LpId, Model, Records, Time, VirtualTime, checkpoint,
     protocol::{Links, Lp, Packet, Packets, Process, Protocol, Step},
     transport::{Endpoint, Worker},
     unwind::catch_quietly,
@@ -106,13 +106,20 @@ struct Runner<'a, M: Model, P: Protocol> {
 impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
     fn new(id: LpId, shared: &'a Shared<'a>, model: &'a M, protocol: &'a P) -> Result<Self, Error> {
         let settings = shared.settings;
-        let mut lp = Lp::build(model, shared.partition.clone(), id, settings.seed, settings.round_limit)?;
+        // The records of a checkpoint would count as state, so a resumed run is judged once they are freed.
+        let fits = || if settings.resume.is_some() { Ok(()) } else { shared.gauge.read(Duration::ZERO).map(drop) };
+        let mut lp = Lp::build(model, shared.partition.clone(), id, settings.seed, settings.round_limit, &fits)?;
         let mut links = Links::new(lp.lps());
         let send = |to, event| links.send(to, Packet::Event(event));
         match settings.resume {
-            Some(saved) => lp.resume(saved.time(), saved.records(), send).map_err(|cause| saved.error(cause))?,
+            Some(saved) => {
+                let records = shared.records.read();
+                lp.resume(saved.time(), records.as_ref().map_err(Error::clone)?, send)
+                    .map_err(|cause| saved.error(cause))?;
+            }
             None => lp.initialize(send),
         }
+        fits()?;
         Ok(Self {
             shared,
             protocol,
@@ -203,6 +210,7 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
     fn obey(&mut self, order: Order, post: &mut Mailroom<'a, M, P>, endpoint: &mut dyn Endpoint) -> Result<(), Error> {
         match order {
             Order::Run(end) => {
+                *self.shared.records.write() = Ok(Records::default());
                 self.lp.end = end;
                 self.phase = Phase::Running { process: self.protocol.start(&self.lp), is_paused: false };
             }

@@ -28,6 +28,9 @@ pub enum OutputError {
     /// It is missing, shorter or different than when the checkpoint was taken.
     #[error("cannot go on with {}: it does not hold what was written up to the checkpoint", .0.display())]
     Changed(PathBuf),
+    /// It is not empty, but the run that was saved did not write it.
+    #[error("the checkpoint knows nothing of {}, which would be overwritten; remove it or name another", .0.display())]
+    Unknown(PathBuf),
     /// The checkpoint's record of the files does not decode.
     #[error("the checkpoint's record of its log is damaged")]
     Damaged,

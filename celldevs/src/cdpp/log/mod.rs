@@ -94,47 +94,53 @@ impl LogOptions {
 
     /// The files that will be written, for [`check_outputs`].
     pub fn paths(&self, contents: &Contents) -> Vec<PathBuf> {
-        let tables = contents.tables.iter().map(|(name, _)| table_path(name));
-        self.log.iter().chain(&self.output).cloned().chain(tables).collect()
+        self.files(contents).into_iter().map(|(_, path)| path).collect()
     }
 
     /// Starts the files afresh.
     pub fn create<'a>(&self, network: &'a Network, contents: &'a Contents) -> Result<Log<'a>, OutputError> {
-        self.resume(network, contents, &[])
+        self.open(network, contents, None)
     }
 
     /// Cuts the files back to where [`Sink::checkpoint`] returned `state`, and goes on from there. A file that no
-    /// longer holds what was written by then is refused; one that the earlier run did not write starts afresh.
+    /// longer holds what was written by then is refused; one that the earlier run did not write must be new or empty.
     pub fn resume<'a>(
         &self,
         network: &'a Network,
         contents: &'a Contents,
         state: &[u8],
     ) -> Result<Log<'a>, OutputError> {
-        let marks = Marks::decode(state)?;
-        let files = [("log", &self.log), ("output", &self.output)];
-        for (role, path) in files {
-            path.iter().try_for_each(|path| marks.verify(role, path))?;
-        }
-        let [log, output] =
-            files.map(|(role, path)| path.as_ref().map(|path| Stream::open(role, path, &marks)).transpose());
-        let log = log?;
+        self.open(network, contents, Some(state))
+    }
+
+    /// The role and the path of the log, the output file and the tables, in this order.
+    fn files(&self, contents: &Contents) -> Vec<(String, PathBuf)> {
+        let own = [("log", &self.log), ("output", &self.output)];
+        let own = own.into_iter().filter_map(|(role, path)| Some((role.to_owned(), path.clone()?)));
+        own.chain(contents.tables.iter().map(|(name, _)| (format!("table {name}"), format!("{name}.csv").into())))
+            .collect()
+    }
+
+    fn open<'a>(
+        &self,
+        network: &'a Network,
+        contents: &'a Contents,
+        state: Option<&[u8]>,
+    ) -> Result<Log<'a>, OutputError> {
+        let files = self.files(contents);
+        let marks = Marks::verified(state, &files)?;
+        let streams = files.iter().map(|(role, path)| Stream::open(role, path, &marks));
+        let mut streams = streams.collect::<Result<Vec<_>, _>>()?.into_iter();
+        let [log, output] = [&self.log, &self.output].map(|path| path.as_ref().and_then(|_| streams.next()));
         let log = self
             .logged()
             .map(|kinds| (log.unwrap_or_else(Stream::stdout), Lines::new(network, contents, kinds, self.format)));
-        let mut tables = Vec::new();
-        for (name, port) in &contents.tables {
-            let (role, path) = (format!("table {name}"), table_path(name));
-            marks.verify(&role, &path)?;
+        let tables = contents.tables.iter().zip(streams).map(|((name, port), stream)| {
             let component = network.components().find(|component| component.name() == name).map(ComponentRef::id);
-            tables.push(Table { component, port, stream: Stream::open(&role, &path, &marks)? });
-        }
-        Ok(Log { network, format: self.format, log, output: output?, tables })
+            Table { component, port, stream }
+        });
+        Ok(Log { network, format: self.format, log, output, tables: tables.collect() })
     }
-}
-
-fn table_path(name: &str) -> PathBuf {
-    format!("{name}.csv").into()
 }
 
 impl Log<'_> {

@@ -15,10 +15,9 @@ const ROLE: &str = "output";
 pub struct OutputFile(Stream);
 
 impl OutputFile {
-    /// Cuts the file back to where [`checkpoint`](Self::checkpoint) returned `state`. An empty state starts it afresh.
-    pub fn open(path: &Path, state: &[u8]) -> Result<Self, OutputError> {
-        let marks = Marks::decode(state)?;
-        marks.verify(ROLE, path)?;
+    /// Cuts the file back to where [`checkpoint`](Self::checkpoint) returned `state`, or without one starts it afresh.
+    pub fn open(path: &Path, state: Option<&[u8]>) -> Result<Self, OutputError> {
+        let marks = Marks::verified(state, &[(ROLE.to_owned(), path.to_owned())])?;
         Stream::open(ROLE, path, &marks).map(OutputFile)
     }
 

@@ -20,10 +20,26 @@ const TAIL_BYTES: u64 = 256;
 pub(super) struct Stream {
     role: String,
     path: PathBuf,
-    /// `None` is standard output.
-    file: Option<File>,
+    target: Target,
     /// Whole lines only, so that a file that stops at any write is still a log.
     buffer: Vec<u8>,
+}
+
+/// A standard stream is written as it was inherited. Opened again by its name, a file behind it would be cut.
+enum Target {
+    File(File),
+    Stdout,
+    Stderr,
+}
+
+impl Target {
+    fn standard(path: &Path) -> Option<Target> {
+        match path.to_str()? {
+            "/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1" => Some(Target::Stdout),
+            "/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2" => Some(Target::Stderr),
+            _ => None,
+        }
+    }
 }
 
 /// How far each file had got, by its role: a resumed run may find it under another name.
@@ -47,8 +63,13 @@ impl Mark {
 }
 
 impl Marks {
-    pub(super) fn decode(state: &[u8]) -> Result<Marks, OutputError> {
-        if state.is_empty() { Ok(Marks::default()) } else { codec::decode(state).map_err(|_| OutputError::Damaged) }
+    /// The marks of a checkpoint's `state`, if there is one, once `files` are found to fit them.
+    pub(super) fn verified(state: Option<&[u8]>, files: &[(String, PathBuf)]) -> Result<Marks, OutputError> {
+        let Some(state) = state else { return Ok(Marks::default()) };
+        let marks = if state.is_empty() { Ok(Marks::default()) } else { codec::decode(state) };
+        let marks = marks.map_err(|_| OutputError::Damaged)?;
+        files.iter().try_for_each(|(role, path)| marks.verify(role, path))?;
+        Ok(marks)
     }
 
     pub(super) fn encode(&self) -> io::Result<Vec<u8>> {
@@ -57,12 +78,14 @@ impl Marks {
         Ok(state)
     }
 
-    pub(super) fn verify(&self, role: &str, path: &Path) -> Result<(), OutputError> {
-        let is_device = path.metadata().is_ok_and(|metadata| !metadata.is_file());
-        match self.0.get(role).filter(|mark| mark.length > 0 && !is_device) {
-            Some(mark) if Mark::of(path, mark.length).ok().as_ref() != Some(mark) => {
+    fn verify(&self, role: &str, path: &Path) -> Result<(), OutputError> {
+        let metadata = path.metadata().ok();
+        match self.0.get(role) {
+            _ if Target::standard(path).is_some() || metadata.as_ref().is_some_and(|found| !found.is_file()) => Ok(()),
+            Some(mark) if mark.length > 0 && Mark::of(path, mark.length).ok().as_ref() != Some(mark) => {
                 Err(OutputError::Changed(path.to_owned()))
             }
+            None if metadata.is_some_and(|found| found.len() > 0) => Err(OutputError::Unknown(path.to_owned())),
             _ => Ok(()),
         }
     }
@@ -70,20 +93,20 @@ impl Marks {
 
 impl Stream {
     pub(super) fn stdout() -> Stream {
-        Stream { role: String::new(), path: "standard output".into(), file: None, buffer: Vec::new() }
+        Stream { role: String::new(), path: "standard output".into(), target: Target::Stdout, buffer: Vec::new() }
     }
 
-    /// Keeps the file up to its mark, which [`Marks::verify`] has checked. Without a mark it keeps nothing.
+    /// Keeps the file up to its mark, which [`Marks::verified`] has checked. Without a mark it keeps nothing.
     pub(super) fn open(role: &str, path: &Path, marks: &Marks) -> Result<Stream, OutputError> {
         let open = || {
             let file = OpenOptions::new().append(true).create(true).open(path)?;
             if file.metadata()?.is_file() {
                 file.set_len(marks.0.get(role).map_or(0, |mark| mark.length))?;
             }
-            Ok(file)
+            Ok(Target::File(file))
         };
-        let file = open().map_err(OutputError::at(path))?;
-        Ok(Stream { role: role.to_owned(), path: path.to_owned(), file: Some(file), buffer: Vec::new() })
+        let target = Target::standard(path).map_or_else(open, Ok).map_err(OutputError::at(path))?;
+        Ok(Stream { role: role.to_owned(), path: path.to_owned(), target, buffer: Vec::new() })
     }
 
     /// Adds the line that `write` makes.
@@ -95,9 +118,10 @@ impl Stream {
     }
 
     pub(super) fn flush(&mut self) -> io::Result<()> {
-        let written = match &mut self.file {
-            Some(file) => file.write_all(&self.buffer),
-            None => io::stdout().write_all(&self.buffer),
+        let written = match &mut self.target {
+            Target::File(file) => file.write_all(&self.buffer),
+            Target::Stdout => io::stdout().write_all(&self.buffer),
+            Target::Stderr => io::stderr().write_all(&self.buffer),
         };
         self.buffer.clear();
         written.map_err(|cause| self.named(cause))
@@ -106,7 +130,7 @@ impl Stream {
     /// Makes the file durable, and notes how far it has got.
     pub(super) fn mark(&mut self, marks: &mut Marks) -> io::Result<()> {
         self.flush()?;
-        let Some(file) = &self.file else { return Ok(()) };
+        let Target::File(file) = &self.target else { return Ok(()) };
         let mut mark = || {
             let metadata = file.metadata()?;
             if metadata.is_file() {

@@ -17,6 +17,7 @@ pub(crate) struct Inputs {
     /// Where the names inside a model are looked for, in order.
     folders: Vec<PathBuf>,
     paths: Vec<PathBuf>,
+    texts: u64,
     contents: Digest,
 }
 
@@ -64,7 +65,8 @@ impl Inputs {
     /// Takes in a text that is not on disk.
     pub(crate) fn adopt(&mut self, name: String, bytes: Vec<u8>) -> Result<Arc<File>, String> {
         let text = decode(bytes).map_err(|cause| format!("cannot read {name}: {cause}"))?;
-        self.contents.add(Key::new(self.paths.len() as u64, 0), &text);
+        self.texts += 1;
+        self.contents.add(Key::new(self.texts, 0), &text);
         Ok(File::new(name, text))
     }
 

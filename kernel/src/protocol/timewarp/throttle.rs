@@ -22,6 +22,8 @@ const START: usize = 256;
 const MOST: usize = 4096;
 /// Heavy bags save large states, so they are bounded by their work, which bounds their memory too.
 const MOST_WORK: Duration = Duration::from_millis(2);
+/// So little work cannot save much state, so a shortage of memory is no reason to go below it.
+const HARMLESS_WORK: Duration = Duration::from_micros(50);
 /// With a fixed window, only memory bounds the history.
 const MOST_IN_WINDOW: usize = 1 << 20;
 const MOST_WORK_IN_WINDOW: Duration = Duration::from_millis(100);
@@ -104,7 +106,7 @@ impl Throttle {
         (self.turns, self.catching_up) = (0, None);
         let (run, undone) = (history.bags_run() - self.run_before, history.bags_undone() - self.undone_before);
         if lp.memory() != Memory::Ample {
-            self.limit = (self.limit / 2).max(LEAST);
+            self.limit = (self.limit / 2).max(lp.bags_in(HARMLESS_WORK).clamp(LEAST, START));
         } else if let Optimism::Window(_) = self.optimism {
             self.limit = self.ceiling(lp).min(2 * self.limit);
         } else if run >= 2 * self.limit as u64 {

@@ -1,7 +1,11 @@
 //! The one encoding of messages between processes and of checkpoints: bincode, little-endian, fixed-width.
 
+mod wary;
+
 use bincode::{config, enc::write::Writer};
 use serde::{Serialize, de::DeserializeOwned};
+
+use self::wary::Wary;
 
 /// A value that does not encode, or bytes that do not decode.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,7 +48,7 @@ pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CodecError> {
         bincode::serde::decode_from_slice(bytes, config::legacy().with_limit::<LARGE>())
     };
     match decoded.map_err(CodecError::new)? {
-        (value, used) if used == bytes.len() => Ok(value),
+        (Wary(value), used) if used == bytes.len() => Ok(value),
         (_, used) => Err(CodecError::new(format!("{} bytes are left over", bytes.len() - used))),
     }
 }
@@ -64,5 +68,17 @@ mod tests {
         bytes[5] = 0xff;
         assert!(decode::<String>(&bytes).is_err());
         assert!(decode::<Vec<u64>>(&bytes).is_err());
+    }
+
+    #[test]
+    fn a_collection_that_trusts_its_length_is_safe_at_any_depth() {
+        type Nested<T> = (u8, Option<Result<std::collections::BTreeMap<u8, T>, ()>>);
+        let value: Nested<_> = (1, Some(Ok([(2, (0..5000).collect::<im::Vector<u64>>())].into())));
+        let mut bytes = Vec::new();
+        encode(&value, &mut bytes).unwrap();
+        assert_eq!(decode::<Nested<im::Vector<u64>>>(&bytes).unwrap(), value);
+        let length_ends = bytes.len() - 5000 * 8;
+        bytes[length_ends - 2] = 0xff;
+        assert!(decode::<Nested<im::Vector<u64>>>(&bytes).is_err());
     }
 }
