@@ -66,5 +66,5 @@ fn the_model_is_found_under_the_name_that_a_batch_file_gives_it() {
     let sandbox = Sandbox::new();
     std::fs::create_dir(sandbox.path("Models")).unwrap();
     sandbox.write("Models/Row.MA", crate::program::row_of_cells("1 100 { t }"));
-    assert_eq!(sandbox.stats(r"run -mmodels\row.ma -t1")["digest"], sandbox.stats("run Models/Row.MA -t1")["digest"]);
+    assert_eq!(sandbox.stats(r"-mmodels\row.ma -t1")["digest"], sandbox.stats("Models/Row.MA -t1")["digest"]);
 }
