@@ -20,6 +20,8 @@
 //! - The exit status is 0 when done, 1 when the model or the run failed, and 2 for wrong usage. Results go to standard
 //!   output, progress and messages to standard error.
 
+#[cfg(feature = "mimalloc")]
+mod allocator;
 mod app;
 mod catalogue;
 mod chart;

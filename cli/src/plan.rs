@@ -178,6 +178,8 @@ impl<'a> Plan<'a> {
             run = run.round_limit(rounds);
         }
         if let Some(bytes) = self.args.memory_limit {
+            #[cfg(feature = "mimalloc")]
+            crate::allocator::keep_nothing();
             run = run.memory_limit(bytes);
         }
         if let Some(flag) = self.interrupt {

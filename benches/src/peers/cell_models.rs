@@ -14,11 +14,14 @@ pub(super) struct Case {
     pub(super) until: String,
 }
 
-/// The sum is in the floor's order, so both give the same values.
-const HEAT: &str = "\
-rule : { 24 + 16 * sin(cellpos(0) * 0.07 + cellpos(1) * cellpos(0) * 0.0013) } 1000 { time = 0 }
-rule : { ((0,0) + (-1,-1) + (-1,0) + (-1,1) + (0,-1) + (0,1) + (1,-1) + (1,0) + (1,1)) / 9 } 1000 { t }
-";
+const HEAT: &str = "24 + 16 * sin(cellpos(0) * 0.07 + cellpos(1) * cellpos(0) * 0.0013)";
+const WAVES: &str = "24 + 16 * sin(cellpos(0) * 0.07 + cellpos(1) * 0.05)";
+
+/// The sum is in the floor's order, so from the same start both give the same values.
+fn diffusion(start: &str) -> String {
+    let sum = "(0,0) + (-1,-1) + (-1,0) + (-1,1) + (0,-1) + (0,1) + (1,-1) + (1,0) + (1,1)";
+    format!("rule : {{ {start} }} 1000 {{ time = 0 }}\nrule : {{ ({sum}) / 9 }} 1000 {{ t }}\n")
+}
 
 /// A square that grows from one corner, so that the front is one row and one column.
 const FRONT: &str = "\
@@ -30,7 +33,8 @@ rule : { (0,0) } 1000 { t }
 /// Writes or copies the model into `folder`. A real model without its folder is an error of kind `NotFound`.
 pub(super) fn install(cells: Cells, real_models: Option<&Path>, folder: &Path) -> io::Result<Case> {
     let (text, seconds) = match cells {
-        Cells::Heat { side, steps } => (square_space(side, "wrapped", HEAT), steps),
+        Cells::Heat { side, steps } => (square_space(side, "wrapped", &diffusion(HEAT)), steps),
+        Cells::Waves { side, steps } => (square_space(side, "wrapped", &diffusion(WAVES)), steps),
         Cells::Front { side } => (square_space(side, "nowrapped", FRONT), side),
         Cells::Real(name) => {
             let source = real_models.map(|models| models.join(name)).filter(|source| source.is_dir());

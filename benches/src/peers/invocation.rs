@@ -19,6 +19,8 @@ pub(super) const OUTPUT: &str = "output";
 pub(super) const STATS: &str = "output/stats.json";
 /// CD++ adds a model's id to this name.
 pub(super) const LOG: &str = "output/log";
+/// Without its extension.
+pub(super) const COMPARISON: &str = "output/comparison";
 pub(super) const CHECKPOINT: &str = "output/checkpoint";
 
 #[derive(Clone, Debug)]
@@ -57,6 +59,11 @@ impl Invocation {
                 "warpdevs",
                 words!["realtime", "qos", "--linger", "--until=2", "--stats", "{STATS}"],
             ),
+            Run::Prediction(phold, protocol) => {
+                let flags = words!["--transport=simulated", "--workers=2", "--protocols={protocol}", "--runs=1"];
+                let line = [words!["compare", "--output={COMPARISON}"], flags, model(phold.into(), programs, folder)?];
+                Self::new(Some(&warpdevs(programs)?), "warpdevs", line.concat())
+            }
             Run::PholdFloor(phold) => Self::new(programs.phold_floor.as_deref(), "phold-floor", positional(phold)),
             Run::HeatFloor { side, steps } => {
                 Self::new(programs.heat_floor.as_deref(), "heat-floor", words!["{side}", "{steps}"])

@@ -25,6 +25,7 @@ pub(super) enum Target {
     AtMost(f64),
     AtLeast(f64),
     Above(f64),
+    Between(f64, f64),
     /// The figure is only reported.
     None,
 }
@@ -91,6 +92,7 @@ impl Row {
             Target::AtMost(bound) => estimate.value <= bound,
             Target::AtLeast(bound) => estimate.value >= bound,
             Target::Above(bound) => estimate.value > bound,
+            Target::Between(low, high) => (low..=high).contains(&estimate.value),
             Target::None => return Verdict::Reported(estimate),
         };
         if met { Verdict::Met(estimate) } else { Verdict::Missed(estimate) }

@@ -11,6 +11,8 @@ pub(super) enum Run {
     Multilevel(Flow),
     /// Two seconds of the `qos` model by the wall clock.
     RealTime,
+    /// `warpdevs compare` on two simulated LPs under this protocol. Its time is the one that it predicts.
+    Prediction(Phold, &'static str),
     PholdFloor(Phold),
     HeatFloor {
         side: u32,
@@ -79,10 +81,10 @@ impl Run {
         match *self {
             Self::Warpdevs(Setup { workload, .. }) => Some(workload),
             Self::PholdFloor(phold) | Self::RootSim(phold) | Self::Ross(phold, _) => Some(phold.into()),
-            Self::HeatFloor { side, steps } => Some(Cells::Heat { side, steps }.into()),
+            Self::HeatFloor { side, steps } => Some(Cells::Waves { side, steps }.into()),
             Self::Xdevs(devstone) => Some(Workload::Devstone(devstone)),
             Self::Cdpp(cells) => Some(cells.into()),
-            Self::Multilevel(_) | Self::RealTime | Self::LogFloor(_) => None,
+            Self::Multilevel(_) | Self::RealTime | Self::Prediction(..) | Self::LogFloor(_) => None,
         }
     }
 
@@ -100,6 +102,7 @@ impl fmt::Display for Run {
             Self::Warpdevs(setup) => setup.fmt(f),
             Self::Multilevel(flow) => write!(f, "flow grid of {}: multilevel partition", flow.size),
             Self::RealTime => f.write_str("qos, until 2: in real time"),
+            Self::Prediction(phold, protocol) => write!(f, "{}: {protocol}, 2 LPs, predicted", Workload::from(*phold)),
             Self::PholdFloor(_) | Self::HeatFloor { .. } => f.write_str("floor"),
             Self::LogFloor(setup) => write!(f, "{}: only the bytes of {setup}", setup.workload),
             Self::RootSim(_) => f.write_str("ROOT-Sim, 2 threads"),

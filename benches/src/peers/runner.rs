@@ -11,7 +11,7 @@ use std::{
 use tempfile::TempDir;
 
 use super::{
-    invocation::{CHECKPOINT, Invocation, LOG, OUTPUT, STATS},
+    invocation::{CHECKPOINT, COMPARISON, Invocation, LOG, OUTPUT, STATS},
     options::Programs,
     run::{Feature, Run},
     work::{Unit, Work, count_changes},
@@ -31,7 +31,8 @@ pub(super) struct Runner<'a> {
 pub(super) struct Counted {
     invocation: Invocation,
     folder: TempDir,
-    is_real_time: bool,
+    /// Adds what the process reports of itself to its sample.
+    amend: fn(Sample, &Path) -> io::Result<Sample>,
     pub(super) work: Work,
 }
 
@@ -50,12 +51,17 @@ impl<'a> Runner<'a> {
         if let Run::LogFloor(_) = run {
             invocation = Invocation::write_bytes(work.counts[&Unit::LogBytes])?;
         }
-        Ok(Counted { invocation, folder, is_real_time: *run == Run::RealTime, work })
+        let amend = match run {
+            Run::RealTime => with_lateness,
+            Run::Prediction(..) => with_predicted_time,
+            _ => |sample, _: &Path| Ok(sample),
+        };
+        Ok(Counted { invocation, folder, amend, work })
     }
 
     pub(super) fn time(&self, run: &Counted) -> io::Result<Sample> {
         let sample = self.execute(&run.invocation, run.folder.path())?;
-        if run.is_real_time { with_lateness(sample, run.folder.path()) } else { Ok(sample) }
+        (run.amend)(sample, run.folder.path())
     }
 
     /// Under MPI, the time is that of `mpirun` and the memory that of the largest rank.
@@ -107,7 +113,7 @@ fn evidence(run: &Run, folder: &Path) -> io::Result<Work> {
             }
             Ok(work)
         }
-        Run::Multilevel(_) | Run::RealTime => Ok(Work::default()),
+        Run::Multilevel(_) | Run::RealTime | Run::Prediction(..) => Ok(Work::default()),
         Run::LogFloor(_) => Ok(Work::counted(Unit::LogBytes, written(folder, LOG)?.metadata()?.len())),
         Run::PholdFloor(_) | Run::RootSim(_) => Work::from_phrases(&printed, &[Unit::Events]),
         Run::HeatFloor { .. } => Work::from_phrases(&printed, &[Unit::CellUpdates]),
@@ -129,6 +135,14 @@ fn with_lateness(sample: Sample, folder: &Path) -> io::Result<Sample> {
         p99_lateness: seconds("lateness_p99_seconds")?,
         ..sample
     })
+}
+
+fn with_predicted_time(sample: Sample, folder: &Path) -> io::Result<Sample> {
+    let file = fs::read(written(folder, &format!("{COMPARISON}.json"))?)?;
+    let comparison: serde_json::Value = serde_json::from_slice(&file)?;
+    let mut rows = comparison["rows"].as_array().into_iter().flatten();
+    let seconds = rows.find(|row| row["predicted"] == true).and_then(|row| row["median_seconds"].as_f64());
+    Ok(Sample { seconds: seconds.ok_or_else(|| io::Error::other("it predicted nothing"))?, ..sample })
 }
 
 fn written(folder: &Path, name: &str) -> io::Result<PathBuf> {

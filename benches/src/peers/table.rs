@@ -43,6 +43,7 @@ fn figure_line(row: &Row, verdict: &Verdict, outcomes: &Outcomes) -> [String; 7]
         Target::AtMost(bound) => format!("at most {bound}{suffix}"),
         Target::AtLeast(bound) => format!("at least {bound}{suffix}"),
         Target::Above(bound) => format!("above {bound}{suffix}"),
+        Target::Between(low, high) => format!("{low} to {high}{suffix}"),
         Target::None => String::new(),
     };
     let [subject, reference] =

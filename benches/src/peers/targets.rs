@@ -24,7 +24,7 @@ pub(super) fn rows<'a>(plug_ins: impl IntoIterator<Item = &'a str>) -> Vec<Row> 
         .map(|protocol| over_sequential(format!("phold/working/{protocol}"), Phold::WORKING, protocol, AtLeast(1.75)));
     let rest =
         [mpi(), devstone(), heat(), beside_cdpp(), growth(), logs(), checkpoints(), flow(), real_time(), cliffs()];
-    phold().into_iter().chain(working).chain(rest.into_iter().flatten()).collect()
+    phold().into_iter().chain(working).chain(predictions()).chain(rest.into_iter().flatten()).collect()
 }
 
 fn sequential(workload: impl Into<Workload>) -> Setup {
@@ -66,6 +66,14 @@ fn phold() -> Vec<Row> {
         rows.push(over_sequential(format!("phold/sparse/{protocol}"), Phold::SPARSE, protocol, AtLeast(1.4)));
     }
     rows
+}
+
+fn predictions() -> [Row; 3] {
+    PARALLEL.map(|protocol| {
+        let figure = time(Run::Prediction(Phold::WORKING, protocol)) / time(two_threads(Phold::WORKING, protocol));
+        let meaning = "predicted time of 2 LPs over that of 2 threads";
+        Row::ratio(format!("prediction/{protocol}"), meaning, figure, Target::Between(0.75, 1.25))
+    })
 }
 
 fn mpi() -> Vec<Row> {
@@ -113,7 +121,7 @@ fn devstone() -> Vec<Row> {
 fn heat() -> Vec<Row> {
     let (side, steps) = (1000, 200);
     let heat = Cells::Heat { side, steps };
-    let over_floor = time(sequential(heat)) / time(Run::HeatFloor { side, steps });
+    let over_floor = time(sequential(Cells::Waves { side, steps })) / time(Run::HeatFloor { side, steps });
     let per_cell = memory(sequential(heat)) / f64::from(side * side);
     vec![
         Row::ratio("heat/sequential/floor", "time over the floor's", over_floor, AtMost(10.0)),
@@ -152,7 +160,10 @@ fn growth() -> Vec<Row> {
 
     let larger = [
         ("phold", [8192, 81920].map(|objects| phold(objects, 250)).map(|it| (sequential(it), Run::PholdFloor(it)))),
-        ("heat", [1000, 3162].map(|side| (sequential(heat(side, 50)), Run::HeatFloor { side, steps: 50 }))),
+        (
+            "heat",
+            [1000, 3162].map(|side| (sequential(Cells::Waves { side, steps: 50 }), Run::HeatFloor { side, steps: 50 })),
+        ),
     ];
     for (name, [(small, small_floor), (large, large_floor)]) in larger {
         let peaks = memory(large.clone()) / memory(small.clone());

@@ -44,6 +44,11 @@ pub(super) enum Cells {
         side: u32,
         steps: u32,
     },
+    /// Heat from a smooth start, in which no cell comes to rest. So it makes as many updates as the floor.
+    Waves {
+        side: u32,
+        steps: u32,
+    },
     Front {
         side: u32,
     },
@@ -75,12 +80,10 @@ impl Workload {
             Self::Phold(phold) if phold.until > 0 => {
                 Some((Unit::Events, 0.99 * phold.mean_events()..=1.01 * phold.mean_events()))
             }
-            // A simulator also evaluates each cell at the start and at the inclusive end. Where the first values vary
-            // fast they level out to within the tolerance in about twenty steps, and those cells then sleep.
-            Self::Cells(Cells::Heat { side, steps }) => {
-                let (cells, steps) = (f64::from(side).powi(2), f64::from(steps));
-                Some((Unit::CellUpdates, 0.99 * cells * steps.min(20.0)..=cells * (steps + 2.0)))
-            }
+            // Where the first values vary fast they level out to within the tolerance in about twenty steps, and those
+            // cells then sleep.
+            Self::Cells(Cells::Heat { side, steps }) => Some(updates(side, steps.min(20), steps)),
+            Self::Cells(Cells::Waves { side, steps }) => Some(updates(side, steps, steps)),
             // A cell is evaluated at the start, and while the front is next to it or on it.
             Self::Cells(Cells::Front { side }) => {
                 let cells = f64::from(side).powi(2);
@@ -89,6 +92,12 @@ impl Workload {
             _ => None,
         }
     }
+}
+
+/// A simulator also evaluates each cell at the start and at the inclusive end.
+fn updates(side: u32, least_steps: u32, steps: u32) -> (Unit, RangeInclusive<f64>) {
+    let cells = f64::from(side).powi(2);
+    (Unit::CellUpdates, 0.99 * cells * f64::from(least_steps)..=cells * f64::from(steps + 2))
 }
 
 impl From<Phold> for Workload {
@@ -112,6 +121,7 @@ impl fmt::Display for Workload {
             }
             Self::Devstone(Devstone { kind, width, depth }) => write!(f, "DEVStone {kind} {width}x{depth}"),
             Self::Cells(Cells::Heat { side, steps }) => write!(f, "heat {side}x{side}, until {steps}"),
+            Self::Cells(Cells::Waves { side, steps }) => write!(f, "smooth heat {side}x{side}, until {steps}"),
             Self::Cells(Cells::Front { side }) => write!(f, "front {side}x{side}"),
             Self::Cells(Cells::Real(name)) => f.write_str(name),
             Self::Flow(Flow { size, work_ns, until }) => {

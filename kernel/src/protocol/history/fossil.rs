@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// How many empty segments keep their buffers.
-const SPARES: usize = 8;
+const SPARES: usize = 3;
 /// GVT usually passes a whole segment soon, so its records are sorted out one by one only if it is short, or has
 /// straddled GVT for this many rounds.
 const PATIENCE: u32 = 3;
