@@ -68,7 +68,7 @@ impl Page {
             format!(
                 "Counts and metrics are exact for any number of LPs, and every run gives the sequential digest. Times \
                  are in seconds, without loading or partitioning the model. Up to {cores} LPs a time is the median of \
-                 {runs} runs on threads, on {}.",
+                 {runs} runs on threads, with the system's allocator, on {}.",
                 processor()
             ),
             "A figure with † is predicted. It comes from the real protocol on the `simulated` transport, with 1 µs of \
