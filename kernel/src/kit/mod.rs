@@ -14,6 +14,7 @@ mod jumble;
 use std::{
     io,
     sync::atomic::{AtomicBool, Ordering},
+    time::Duration,
 };
 
 use self::jumble::{Jumble, Seen};
@@ -25,8 +26,8 @@ use crate::{
 /// Checks a protocol against the sequential trace, and for termination.
 ///
 /// Each seed stands for one model, partition and schedule. They cover ties, fan-out, zero-delay chains thousands long,
-/// GVT at time zero, empty LPs, faults on speculative paths and faults that commit, memory that runs out, and
-/// interrupts. The kernel itself checks on each that no LP commits past a message in transit.
+/// GVT at time zero, empty LPs, heavy events, faults on speculative paths and faults that commit, memory that runs out,
+/// and interrupts. The kernel itself checks on each that no LP commits past a message in transit.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Kit {
@@ -109,16 +110,23 @@ fn trial<P: Protocol>(protocol: &P, seed: u64) -> Result<Statistics, String> {
     let interrupt = AtomicBool::new(false);
     let interrupt_after = if random.below(8) == 0 { random.below(60) as usize } else { usize::MAX };
 
+    let fickle_memory = (random.below(4) == 0).then_some(seed);
+    let mut transport = Simulated::new(lps).hostile(seed).patience(PATIENCE);
+    if random.below(8) == 0 {
+        // Protocols size their steps and bounds by time, so heavy events reach those in a short run.
+        transport = transport.event_cost(Duration::from_millis(1));
+    }
+
     model.checks_fifo = !is_ordered && until == Time::NEVER && interrupt_after == usize::MAX;
     let mut trace = Trace { outputs: Vec::new(), interrupt: &interrupt, interrupt_after };
     let mut simulation = Simulation::new(&model)
         .seed(seed)
         .until(until)
         .protocol(protocol)
-        .transport(Simulated::new(lps).hostile(seed).patience(PATIENCE))
+        .transport(transport)
         .partition(Partition::from_owners(lps, owners))
         .interrupt(&interrupt);
-    simulation.settings.fickle_memory = (random.below(4) == 0).then_some(seed);
+    simulation.settings.fickle_memory = fickle_memory;
     let outcome = simulation.run_into(&mut trace);
 
     model.checks_fifo = false;

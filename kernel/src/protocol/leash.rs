@@ -11,7 +11,8 @@ use crate::{Model, VirtualTime};
 /// would the wait after an interrupt.
 #[derive(Debug, Default)]
 pub struct Leash {
-    /// Where the LP stood after each stretch of work.
+    /// The last bag of each stretch of work. The next event would not do: earlier ones may yet arrive, and GVT would wait
+    /// for those while they wait for the leash.
     marks: VecDeque<VirtualTime>,
     bags: usize,
 }
@@ -20,13 +21,13 @@ const STRETCH: Duration = Duration::from_millis(1);
 const STRETCHES: usize = 32;
 
 impl Leash {
-    /// Counts bags that have run. Returns `true` now and then, when it is time for a GVT round.
-    pub fn count<M: Model>(&mut self, lp: &mut Lp<'_, M>, bags: usize) -> bool {
+    /// Counts bags that [`Lp::execute`] has run. Returns `true` now and then, when it is time for a GVT round.
+    pub fn count<M: Model>(&mut self, lp: &Lp<'_, M>, bags: usize) -> bool {
         self.bags += bags;
         let is_due = self.bags >= lp.bags_in(STRETCH);
         if is_due {
             self.bags = 0;
-            self.marks.push_back(lp.next_time());
+            self.marks.push_back(lp.latest);
         }
         is_due
     }

@@ -1,5 +1,7 @@
+use std::time::Duration;
+
 use warpdevs_kernel::{
-    LpId, Partition, Simulation, Time,
+    Context, LpId, ObjectId, Partition, Simulation, Time,
     protocol::{Conservative, Protocol, TimeWarp, Window},
     transport::Simulated,
 };
@@ -76,6 +78,24 @@ fn a_tiny_lookahead_does_not_crawl_through_idle_time() {
 }
 
 #[test]
+fn an_lp_whose_queue_is_empty_after_each_heavy_event_is_not_held_for_ever() {
+    let serve = |context: &mut Context<Script>| {
+        if context.id().get() == 0 {
+            context.send(ObjectId::new(1), seconds(1), 0);
+        }
+    };
+    let hit_back =
+        Script::new(2, serve, |_, _, context| context.send(ObjectId::new(1 - context.id().get()), seconds(1), 0));
+    let slow = Simulated::new(2).event_cost(Duration::from_millis(5)).patience(100_000);
+    let simulation = || Simulation::new(&hit_back).until(seconds(500)).transport(slow.clone());
+    for outcome in
+        [simulation().protocol(Conservative::default()).run(), simulation().protocol(Window::default()).run()]
+    {
+        assert_eq!(outcome.unwrap().statistics.committed_events, 500);
+    }
+}
+
+#[test]
 fn lazy_cancellation_keeps_the_events_that_are_sent_again() {
     // Object 0 ticks, and tells object 1 each time. Object 2 disturbs it, which changes nothing that it sends.
     let model = Script::new(
@@ -89,7 +109,7 @@ fn lazy_cancellation_keeps_the_events_that_are_sent_again() {
             let own = context.id();
             if bag.with_senders().any(|(sender, _)| sender == own) {
                 context.send(own, seconds(1), 0);
-                context.send(warpdevs_kernel::ObjectId::new((own.get() + 1) % 3), Time::from_millis(500), 0);
+                context.send(ObjectId::new((own.get() + 1) % 3), Time::from_millis(500), 0);
             }
         },
     );
