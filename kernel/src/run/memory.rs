@@ -27,6 +27,7 @@ pub(crate) struct Limit {
 
 impl Gauge {
     pub(crate) fn limited(limit: u64, lps: u32) -> Self {
+        keep_little_freed_memory();
         let speculating = (0..lps).map(|_| AtomicBool::new(false)).collect();
         Self::Limited(Limit { bytes: limit, speculating, is_saving: false.into(), committed: 0.into() })
     }
@@ -107,6 +108,15 @@ pub(crate) fn peak() -> u64 {
         line.split_whitespace().next()?.parse::<u64>().ok()
     };
     fs::read_to_string("/proc/self/status").ok().and_then(kibibytes).map_or_else(resident, |peak| peak << 10)
+}
+
+/// glibc raises these thresholds as large blocks are freed, and no call trims the top of a thread's heap below them.
+fn keep_little_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for threshold in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD] {
+        // SAFETY: `mallopt` takes the allocator's lock, and any value is sound.
+        unsafe { libc::mallopt(threshold, 1 << 20) };
+    }
 }
 
 /// glibc keeps freed memory resident, where it would count against the limit.
