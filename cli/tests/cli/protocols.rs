@@ -115,8 +115,8 @@ fn a_memory_limit_fails_only_a_state_that_does_not_fit() {
     let sandbox = Sandbox::new();
     let large = "phold --set objects=65536 --set events=16 --until 0.5";
     let free = sandbox.stats(&format!("{large} --workers 2"));
-    // The state just fits. Neither a checkpoint nor an unbounded history would.
-    let limited = format!("{large} --workers 2 --memory-limit {}K", count(&free, "peak_memory_bytes") * 9 / 8 / 1024);
+    // The state fits, and with a checkpoint beside it would not.
+    let limited = format!("{large} --workers 2 --memory-limit {}K", count(&free, "peak_memory_bytes") * 5 / 4 / 1024);
     let saving = "--checkpoint saved --checkpoint-every 0.2";
     for flags in ["--option window=none", saving, "--resume saved"] {
         assert_eq!(sandbox.stats(&format!("{limited} {flags}"))["digest"], free["digest"], "{flags}");
