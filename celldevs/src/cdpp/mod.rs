@@ -47,7 +47,8 @@ pub use data::{Palette, PartitionFile};
 pub use event_line::{read_event, write_event};
 pub use load::{Contents, Loader, Model};
 pub use log::{
-    CellLine, Kinds, KindsError, Log, LogOptions, LogReader, OutputError, OutputFile, check_outputs, write_listing,
+    CellLine, Kinds, KindsError, Log, LogOptions, LogReader, OutputError, OutputFile, check_outputs, is_stdout,
+    write_listing,
 };
 pub use number::{NumberFormat, NumberFormatError};
 pub use problem::{Problem, Problems};

@@ -46,6 +46,12 @@ impl Checkpoint {
         Ok(Self { path: path.to_owned(), header, file: Mutex::new(file) })
     }
 
+    /// The files that saving to `path` writes: the checkpoint, and the draft that is renamed to it. Like a run, it refuses
+    /// a path that names something other than a regular file.
+    pub fn files(path: impl AsRef<Path>) -> Result<[PathBuf; 2], Error> {
+        writer::files(path.as_ref())
+    }
+
     /// Every event up to and including this time has run, and no later one.
     pub fn time(&self) -> Time {
         self.header.time

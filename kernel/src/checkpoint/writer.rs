@@ -19,10 +19,7 @@ pub(crate) struct Writer {
 impl Writer {
     /// Fails now, and not at the first checkpoint, if the place cannot be written.
     pub(crate) fn new(path: &Path) -> Result<Self, Error> {
-        if path.exists() && !path.is_file() {
-            return Err(error(path, "it is not a regular file"));
-        }
-        let draft = draft_of(path);
+        let [_, draft] = files(path)?;
         File::create(&draft).and_then(|_| fs::remove_file(&draft)).map_err(|cause| error(path, cause))?;
         Ok(Self { path: path.to_owned(), writing: None })
     }
@@ -57,6 +54,14 @@ impl Drop for Writer {
         // Only a run that has already failed gets here with a write under way, and its own error comes first.
         let _ = self.finish();
     }
+}
+
+/// The checkpoint, and the draft that is renamed to it.
+pub(super) fn files(path: &Path) -> Result<[PathBuf; 2], Error> {
+    if path.exists() && !path.is_file() {
+        return Err(error(path, "it is not a regular file"));
+    }
+    Ok([path.to_owned(), draft_of(path)])
 }
 
 fn draft_of(path: &Path) -> PathBuf {

@@ -18,6 +18,7 @@ pub(super) use lines::payload;
 pub use listing::write_listing;
 pub use output_file::OutputFile;
 pub use reader::{CellLine, LogReader};
+pub use stream::is_stdout;
 use stream::{Marks, Stream};
 use warpdevs_devs::{ComponentId, ComponentRef, Entry, Network, NetworkBuilder, Record, Topic};
 use warpdevs_kernel::{Output, Sink};

@@ -42,6 +42,11 @@ impl Target {
     }
 }
 
+/// Whether `path` is one of the names of standard output. Logs and output files write to that stream as it was inherited.
+pub fn is_stdout(path: &Path) -> bool {
+    matches!(Target::standard(path), Some(Target::Stdout))
+}
+
 /// How far each file had got, by its role: a resumed run may find it under another name.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Marks(BTreeMap<String, Mark>);
