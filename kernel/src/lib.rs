@@ -55,6 +55,7 @@ mod event;
 mod id;
 pub mod kit;
 mod lp;
+mod lp_map;
 mod model;
 mod output;
 pub mod partition;
@@ -72,7 +73,7 @@ pub use self::{
     digest::Digest,
     error::{Error, Fault},
     id::{LpId, ObjectId},
-    model::{Bag, Context, Data, Journal, Lookahead, Model, Object, Reversible, State},
+    model::{Bag, Context, Data, Journal, Link, Lookahead, Model, Object, Reversible, State, Timer},
     output::{Output, Sink},
     partition::Partition,
     random::Random,

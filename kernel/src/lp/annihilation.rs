@@ -1,9 +1,8 @@
 //! Anti-messages wait in time order, and meet their events when those come up: nothing is searched for.
 
-use std::{
-    cmp::Reverse,
-    collections::{BinaryHeap, HashSet},
-};
+use std::{cmp::Reverse, collections::BinaryHeap, iter::repeat_n};
+
+use rustc_hash::FxHashMap;
 
 use crate::{
     event::{BagKey, Event, EventId},
@@ -61,9 +60,13 @@ impl AntiMessages {
     /// Annihilates every pair whose event is in the queue. Returns an anti-message that is left, if any is.
     pub(super) fn sweep<T>(&mut self, queue: &mut InputQueue<T>) -> Option<EventId> {
         if !self.waiting.is_empty() {
-            let mut unmatched: HashSet<_> = self.waiting.drain().collect();
-            queue.retain(|event| !unmatched.remove(&Reverse(event.id)));
-            self.waiting.extend(unmatched);
+            // A timer that is cancelled twice has two tombstones with one id, so the anti-messages are counted.
+            let mut unmatched = FxHashMap::<EventId, usize>::default();
+            self.waiting.drain().for_each(|Reverse(id)| *unmatched.entry(id).or_default() += 1);
+            queue.retain(|event| {
+                unmatched.get_mut(&event.id).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
+            });
+            self.waiting.extend(unmatched.into_iter().flat_map(|(id, count)| repeat_n(Reverse(id), count)));
         }
         self.unswept = self.waiting.len();
         self.note_first()

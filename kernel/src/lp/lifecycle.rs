@@ -1,6 +1,10 @@
 //! What happens to an LP outside its protocol: it is built, initialized or restored, saved and finalized.
 
-use super::{AntiMessages, Directory, Lp, Pace, Slot};
+use std::{cell::OnceCell, time::Duration};
+
+use rustc_hash::FxHashSet;
+
+use super::{AntiMessages, Directory, LinkTable, Lp, Pace, Slot, Topology};
 use crate::{
     Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
     State, Statistics, Time, VirtualTime,
@@ -46,12 +50,16 @@ impl<'m, M: Model> Lp<'m, M> {
             let object = catch_panic(|| model.build(member)).map_err(fault)?;
             slots.push(Slot { object, ledger: Ledger::new(seed, member) });
         }
+        let links = LinkTable::new(model, &members)
+            .map_err(|(member, cause)| Fault::new(VirtualTime::ZERO, model.name(member), cause))?;
         let lookaheads = members.iter().map(|&member| model.lookahead(member));
+        let declared = lookaheads.fold(Lookahead::new(Time::NEVER), Lookahead::weakest);
+        let (send_delay, to_anyone) = links.least_delays(declared.send_delay());
         let (objects, incarnation) = (partition.objects(), 0);
         Ok(Self {
             id,
             partition,
-            environment: Environment { model, objects, seed, round_limit, incarnation, checks_lookahead: false },
+            environment: Environment { model, objects, links, seed, round_limit, incarnation, checks_lookahead: false },
             slots,
             anti_messages: AntiMessages::new(),
             effects: Effects {
@@ -60,9 +68,14 @@ impl<'m, M: Model> Lp<'m, M> {
                 outbox: Vec::new(),
                 sent_at: Vec::new(),
                 emitted: Vec::new(),
+                has_tombstones: false,
             },
             scratch: Vec::new(),
-            lookahead: lookaheads.fold(Lookahead::new(Time::NEVER), Lookahead::weakest),
+            scratch_times: Vec::new(),
+            lookahead: Lookahead::new(send_delay).with_reaction(declared.reaction()),
+            topology: Topology::new(to_anyone),
+            distances: OnceCell::new(),
+            clock: Duration::ZERO,
             end: VirtualTime::NEVER,
             frontier: VirtualTime::ZERO,
             latest: VirtualTime::ZERO,
@@ -125,6 +138,7 @@ impl<'m, M: Model> Lp<'m, M> {
         if let Some(orphan) = self.anti_messages.sweep(&mut self.effects.queue) {
             return Err(self.orphan(orphan));
         }
+        self.drop_cancelled_timers();
         let next = self.next_bag();
         if next.time() < self.end {
             let name = self.name(next.target());
@@ -135,6 +149,16 @@ impl<'m, M: Model> Lp<'m, M> {
         }
         self.commit(self.end);
         Ok(next.time())
+    }
+
+    /// Cancelled timers are no events: they must neither keep a run going nor enter a checkpoint.
+    fn drop_cancelled_timers(&mut self) {
+        if std::mem::take(&mut self.effects.has_tombstones) {
+            let timer = |event: &Event<M::Message>| (event.id.target, event.id.sequence);
+            let queue = &mut self.effects.queue;
+            let cancelled: FxHashSet<_> = queue.events().filter(|event| event.id.is_tombstone()).map(timer).collect();
+            queue.retain(|event| !(event.id.is_own() && cancelled.contains(&timer(event))));
+        }
     }
 
     pub(crate) fn save(&self) -> Result<Records, RecordError> {

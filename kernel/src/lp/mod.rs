@@ -1,18 +1,27 @@
 //! A logical process: some of a model's objects, and their input queue.
 
 mod annihilation;
+mod channels;
 mod directory;
+mod distances;
 mod lifecycle;
+mod link_table;
 mod pace;
+mod promise;
 
-use std::{mem, time::Duration};
+use std::{cell::OnceCell, mem, time::Duration};
 
-pub(crate) use self::directory::Directory;
-use self::{annihilation::AntiMessages, pace::Pace};
+pub use self::channels::{Channel, Channels};
+use self::{annihilation::AntiMessages, channels::Topology, distances::Distances, pace::Pace};
+pub(crate) use self::{
+    channels::{Announcement, Shape},
+    directory::Directory,
+    link_table::LinkTable,
+};
 use crate::{
     Bag, Context, Error, Lookahead, LpId, Model, Object, ObjectId, Partition, Statistics, VirtualTime,
     event::{BagKey, Event, EventId},
-    model::{Effects, Environment, Ledger, Route},
+    model::{Effects, Environment, Ledger, Route, sift_cancelled},
     output::Emission,
     prefetch::prefetch,
     protocol::Memory,
@@ -31,7 +40,12 @@ pub struct Lp<'m, M: Model> {
     pub(crate) effects: Effects<M>,
     /// An empty buffer to reuse.
     pub(crate) scratch: Vec<Event<M::Message>>,
+    scratch_times: Vec<VirtualTime>,
     lookahead: Lookahead,
+    topology: Topology,
+    distances: OnceCell<Distances>,
+    /// The transport's time when this step began.
+    pub(crate) clock: Duration,
     pub(crate) end: VirtualTime,
     /// Nothing earlier will happen on this LP.
     pub(crate) frontier: VirtualTime,
@@ -70,7 +84,12 @@ impl<M: Model> Lp<'_, M> {
         self.end
     }
 
-    /// What all of this LP's objects promise.
+    /// The time at which this step began, by the transport's clock. Only the differences between readings mean anything.
+    pub fn clock(&self) -> Duration {
+        self.clock
+    }
+
+    /// What all of this LP's objects promise, by their lookaheads and their links.
     pub fn lookahead(&self) -> Lookahead {
         self.lookahead
     }
@@ -184,9 +203,20 @@ impl<M: Model> Lp<'_, M> {
         self.effects.queue.next_bag().min(self.anti_messages.first())
     }
 
-    /// Moves the events of the next bag to the end of `events`. `false` if all of them were annihilated.
+    /// Moves the events of the next bag that are to run to the end of `events`, and tells whether there are any.
     #[inline(always)]
     pub(crate) fn take_bag(&mut self, bag: BagKey, events: &mut Vec<Event<M::Message>>) -> Result<bool, Error> {
+        let start = events.len();
+        self.take_whole_bag(bag, events)?;
+        let live = sift_cancelled(&mut events[start..]);
+        events.truncate(start + live);
+        Ok(live > 0)
+    }
+
+    /// Moves the events of the next bag to the end of `events`, with the cancelled timers and their tombstones.
+    /// Returns `false` if anti-messages annihilated all of them.
+    #[inline(always)]
+    pub(crate) fn take_whole_bag(&mut self, bag: BagKey, events: &mut Vec<Event<M::Message>>) -> Result<bool, Error> {
         if self.anti_messages.first() == bag {
             return self
                 .anti_messages
@@ -258,8 +288,16 @@ impl<M: Model> Lp<'_, M> {
         if ledger.is_suspended() {
             return;
         }
-        let mut context =
-            Context { environment: &self.environment, ledger, effects: &mut self.effects, route, id, now };
+        let mut context = Context {
+            environment: &self.environment,
+            ledger,
+            effects: &mut self.effects,
+            route,
+            id,
+            index,
+            now,
+            next_link: 0,
+        };
         if let Err(panic) = catch_panic(|| verb(object, &mut context)) {
             context.aside().fail(panic);
         }

@@ -18,6 +18,10 @@ impl Pace {
         ((span.as_nanos() as u64 as f64 / self.nanos_per_bag) as usize).max(1)
     }
 
+    pub(super) fn time_of(&self, bags: usize) -> Duration {
+        Duration::from_nanos((self.nanos_per_bag * bags as f64) as u64)
+    }
+
     #[inline]
     pub(crate) fn count(&mut self, bags: usize) {
         self.bags += bags;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Digest, Fault, Key, Model, ObjectId, Random, Time, VirtualTime,
     event::{BagKey, Event, EventId},
-    lp::Directory,
+    lp::{Directory, LinkTable},
     output::{Content, Emission},
     queue::InputQueue,
 };
@@ -17,7 +17,7 @@ use crate::{
 pub(crate) struct Ledger {
     pub(crate) random: Random,
     /// The number of events sent, or `SUSPENDED`.
-    sent: u64,
+    pub(super) sent: u64,
     /// The events received and the outputs given so far.
     pub(crate) trace: Digest,
 }
@@ -39,6 +39,7 @@ impl Ledger {
 pub(crate) struct Environment<'m, M> {
     pub(crate) model: &'m M,
     pub(crate) objects: u32,
+    pub(crate) links: LinkTable,
     pub(crate) seed: u64,
     pub(crate) round_limit: u32,
     pub(crate) incarnation: u32,
@@ -54,6 +55,8 @@ pub(crate) struct Effects<M: Model> {
     pub(crate) outbox: Vec<Event<M::Message>>,
     pub(crate) sent_at: Vec<VirtualTime>,
     pub(crate) emitted: Vec<Emission<M::Output>>,
+    /// Whether any object has cancelled a timer.
+    pub(crate) has_tombstones: bool,
 }
 
 impl<M: Model> Effects<M> {
@@ -86,7 +89,11 @@ pub struct Context<'a, M: Model> {
     pub(crate) effects: &'a mut Effects<M>,
     pub(crate) route: Route<'a, M::Message>,
     pub(crate) id: ObjectId,
+    /// The object's place on its LP.
+    pub(crate) index: usize,
     pub(crate) now: VirtualTime,
+    /// The number of events that this call has sent to other objects: the likely place of the next one's link.
+    pub(crate) next_link: usize,
 }
 
 impl<'a, M: Model> Context<'a, M> {
@@ -129,7 +136,7 @@ impl<'a, M: Model> Context<'a, M> {
     /// Sends a message that arrives at `time`.
     ///
     /// The object fails if the target is unknown, or if `time` is not in the future, overflows, is past the round
-    /// limit or breaks the lookahead.
+    /// limit or breaks the lookahead. It also fails if it declares links, and none of them allows the event.
     #[inline(always)]
     pub fn send_at(&mut self, to: ObjectId, time: VirtualTime, message: M::Message) {
         if self.objection(to, time).is_some() || self.ledger.is_suspended() {
@@ -137,7 +144,13 @@ impl<'a, M: Model> Context<'a, M> {
         }
         let (sequence, incarnation) = (self.ledger.sent, self.environment.incarnation);
         self.ledger.sent += 1;
-        let id = EventId { time, target: to, sender: self.id, sequence, incarnation };
+        self.next_link += usize::from(to != self.id);
+        self.post(EventId { time, target: to, sender: self.id, sequence, incarnation }, message);
+    }
+
+    /// Puts an event where the route says.
+    #[inline(always)]
+    pub(super) fn post(&mut self, id: EventId, message: M::Message) {
         if let Route::Noted(ids) = &mut self.route {
             ids.push(id);
         }
@@ -179,8 +192,17 @@ impl<'a, M: Model> Context<'a, M> {
     /// A copy for the rare paths. If they took the address of this context, it could not be kept in registers.
     #[inline(always)]
     pub(crate) fn aside(&mut self) -> Context<'_, M> {
-        let Self { environment, id, now, .. } = *self;
-        Context { environment, ledger: self.ledger, effects: self.effects, route: Route::Posted, id, now }
+        let Self { environment, id, index, now, next_link, .. } = *self;
+        Context {
+            environment,
+            ledger: self.ledger,
+            effects: self.effects,
+            route: Route::Posted,
+            id,
+            index,
+            now,
+            next_link,
+        }
     }
 
     fn emit(&mut self, content: Content<M::Output>) {
@@ -189,14 +211,18 @@ impl<'a, M: Model> Context<'a, M> {
 
     #[inline(always)]
     fn objection(&self, to: ObjectId, time: VirtualTime) -> Option<Objection> {
-        let Environment { model, objects, round_limit, checks_lookahead, .. } = *self.environment;
-        let too_soon = time.time() - self.now.time() < model.lookahead(self.id).send_delay();
+        let Environment { model, objects, round_limit, checks_lookahead, ref links, .. } = *self.environment;
+        let delay = if checks_lookahead { time.time() - self.now.time() } else { Time::NEVER };
+        let too_soon = delay < model.lookahead(self.id).send_delay();
         match () {
             () if to.get() >= objects => Some(Objection::UnknownTarget),
             () if time <= self.now => Some(Objection::Past),
             () if time.time() == Time::NEVER => Some(Objection::Overflow),
             () if time.round() > if M::LAYERED { u32::MAX - 1 } else { round_limit } => Some(Objection::Loop),
-            () if too_soon && checks_lookahead && to != self.id => Some(Objection::Lookahead),
+            () if too_soon && to != self.id => Some(Objection::Lookahead),
+            () if links.is_declared() && to != self.id && !links.allows(self.index, self.next_link, to, delay) => {
+                Some(Objection::Link)
+            }
             () => None,
         }
     }
@@ -220,6 +246,15 @@ impl<'a, M: Model> Context<'a, M> {
                 model.name(to),
                 model.lookahead(self.id).send_delay(),
             ),
+            Objection::Link => {
+                let sent = format!("at {} it sent {} an event for {time}", self.now, model.name(to));
+                match self.environment.links.least_delay(self.index, to) {
+                    Some(least) => {
+                        format!("broke its lookahead: {sent}, but their link has a delay of at least {least}")
+                    }
+                    None => format!("{sent}, but it declares no link to that object"),
+                }
+            }
         });
     }
 }
@@ -231,4 +266,5 @@ enum Objection {
     Overflow,
     Loop,
     Lookahead,
+    Link,
 }

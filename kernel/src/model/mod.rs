@@ -2,21 +2,28 @@
 
 mod bag;
 mod context;
+mod link;
 mod lookahead;
 mod reversible;
 mod state;
+mod timer;
 
 use serde::{Serialize, de::DeserializeOwned};
 
-pub(crate) use self::context::{Effects, Environment, Ledger, Route};
 pub use self::{
     bag::Bag,
     context::Context,
+    link::Link,
     lookahead::Lookahead,
     reversible::{Journal, Reversible},
     state::State,
+    timer::Timer,
 };
-use crate::{Counters, ObjectId, Partition};
+pub(crate) use self::{
+    context::{Effects, Environment, Ledger, Route},
+    timer::sift_cancelled,
+};
+use crate::{Counters, ObjectId, Partition, Time};
 
 /// A value that can be copied, moved to another thread and sent to another process.
 pub trait Data: Clone + Send + Serialize + DeserializeOwned + 'static {}
@@ -57,6 +64,24 @@ pub trait Model: Sync + Sized {
         Lookahead::NONE
     }
 
+    /// The objects that an object may send to, each with the least delay. The default, `None`, means any object.
+    ///
+    /// Its events to itself need no link. A send along no link, or sooner than its delay, is an error under every
+    /// protocol. From the links, protocols learn which LPs and which events can affect each other, and partitions learn
+    /// the model's graph.
+    fn links(&self, _id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
+        None::<[Link; 0]>
+    }
+
+    /// The least time from a pending event to any event that it causes at another object, directly or by way of its
+    /// target's events to itself. The default promises nothing.
+    ///
+    /// It serves an object that holds many components, of which only some are near its links. A protocol that relies on
+    /// it reports a breach.
+    fn event_lookahead(&self, _target: ObjectId, _message: &Self::Message) -> Time {
+        Time::ZERO
+    }
+
     /// `false` if the objects synchronize themselves, and give the same result whatever order their events come in,
     /// as long as those from one sender keep theirs. The times of their events then stay out of the digest.
     fn needs_time_order(&self) -> bool {
@@ -74,7 +99,7 @@ pub trait Model: Sync + Sized {
 /// Every method must be deterministic and touch nothing but `self` and the context, because a protocol may undo a
 /// call and make it again.
 pub trait Object<M: Model>: State {
-    /// Called once, at time zero, to send the first events. They need not obey the lookahead.
+    /// Called once, at time zero, to send the first events. They need a link, but may have any delay.
     fn initialize(&mut self, _context: &mut Context<'_, M>) {}
 
     /// Called in place of [`Object::initialize`] once the state is restored from a checkpoint.

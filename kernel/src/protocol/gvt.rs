@@ -10,7 +10,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Links, Lp, Packet, Reduction, Share};
-use crate::{Error, LpId, Model, Time, VirtualTime};
+use crate::{Error, LpId, Model, Time, VirtualTime, lp_map::LpMap};
 
 /// One LP's share in computing GVT. `C` is the protocol's control message.
 ///
@@ -19,8 +19,8 @@ use crate::{Error, LpId, Model, Time, VirtualTime};
 pub struct Gvt<C = GvtMessage> {
     wrap: fn(GvtMessage) -> C,
     reduction: Reduction<Tally>,
-    first_member: u32,
-    peers: Vec<Peer>,
+    members: usize,
+    peers: LpMap<Peer>,
     colour: bool,
     /// Sent less received, for each colour.
     balance: [i64; 2],
@@ -102,8 +102,8 @@ impl<C> Gvt<C> {
     pub fn among(members: Range<u32>, lp: LpId, wrap: fn(GvtMessage) -> C) -> Self {
         Self {
             wrap,
-            first_member: members.start,
-            peers: vec![Peer::default(); members.len()],
+            members: members.len(),
+            peers: LpMap::default(),
             reduction: Reduction::new(lp, members),
             colour: false,
             balance: [0; 2],
@@ -124,7 +124,7 @@ impl<C> Gvt<C> {
     pub fn count_sent<T>(&mut self, links: &mut Links<T, C>, to: LpId, packet: &Packet<T, C>) {
         if let Some(time) = packet.time() {
             let colour = self.colour;
-            if std::mem::replace(&mut self.peer(to).outgoing, colour) != colour {
+            if std::mem::replace(&mut self.peers.entry(to).outgoing, colour) != colour {
                 links.send(to, Packet::Control((self.wrap)(GvtMessage(Message::ColourChanges))));
             }
             self.balance[usize::from(colour)] += 1;
@@ -136,7 +136,7 @@ impl<C> Gvt<C> {
     #[inline(always)]
     pub fn count_received<T>(&mut self, from: LpId, packet: &Packet<T, C>) {
         if packet.time().is_some() {
-            let colour = self.peer(from).incoming;
+            let colour = self.peers.entry(from).incoming;
             self.balance[usize::from(colour)] -= 1;
         }
     }
@@ -144,7 +144,7 @@ impl<C> Gvt<C> {
     /// Takes a control message from a member.
     pub fn accept(&mut self, from: LpId, message: GvtMessage) {
         match message.0 {
-            Message::ColourChanges => self.peer(from).incoming ^= true,
+            Message::ColourChanges => self.peers.entry(from).incoming ^= true,
             Message::Share(share) => self.reduction.accept(*share),
         }
     }
@@ -175,7 +175,7 @@ impl<C> Gvt<C> {
             let tally = self.reduction.advance(Tally::combine, send)?;
             if tally.in_transit == 0 {
                 links.count_gvt_round();
-                if self.peers.len() == links.lps() {
+                if self.members == links.lps() {
                     links.gvt = tally.estimate.gvt;
                 }
                 return Some(tally.estimate);
@@ -188,11 +188,6 @@ impl<C> Gvt<C> {
         let [gvt, safe] = [next, next.after(send_delay)].map(|time| time.min(self.earliest_sent));
         let in_transit = self.balance[usize::from(!self.colour)];
         self.reduction.contribute(Tally { in_transit, estimate: Estimate { gvt, safe } });
-    }
-
-    #[inline(always)]
-    fn peer(&mut self, lp: LpId) -> &mut Peer {
-        &mut self.peers[(lp.get() - self.first_member) as usize]
     }
 }
 

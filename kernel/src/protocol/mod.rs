@@ -33,7 +33,7 @@ use crate::{Data, Error, Model};
 pub use crate::{
     event::{Event, EventId},
     kit::check_rollback::CheckRollback,
-    lp::Lp,
+    lp::{Channel, Channels, Lp},
 };
 
 /// A way to keep LPs in step: its name, its options, and how to start it on an LP.

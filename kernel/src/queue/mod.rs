@@ -19,7 +19,7 @@ use self::{
     wheel::{Chunk, Wheel},
 };
 use crate::{
-    ObjectId,
+    ObjectId, VirtualTime,
     event::{BagKey, Event},
 };
 
@@ -107,6 +107,13 @@ impl<T> InputQueue<T> {
     pub(crate) fn events(&self) -> impl Iterator<Item = &Event<T>> {
         let late = self.late.iter().map(|late| &late.0);
         self.sorted.iter().chain(&self.fresh).chain(late).chain(self.wheel.events())
+    }
+
+    /// Every event, roughly in time order, and with each a time that neither it nor any that follows is before.
+    /// `next` is the time of the earliest.
+    pub(crate) fn survey(&self, next: VirtualTime) -> impl Iterator<Item = (VirtualTime, &Event<T>)> {
+        let late = self.fresh.iter().chain(self.late.iter().map(|late| &late.0)).map(move |event| (next, event));
+        late.chain(self.sorted.iter().rev().map(|event| (event.time(), event))).chain(self.wheel.survey())
     }
 
     /// Keeps only some events. It costs as much as there are events.

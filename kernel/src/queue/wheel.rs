@@ -3,9 +3,9 @@
 //! A bucket's number is a time without its low bits. An event lies on the level of the highest digit in which its
 //! bucket differs from the cursor's, so it moves down at most once for each level, however the times are spread.
 
-use std::mem;
+use std::{iter::successors, mem};
 
-use crate::{event::Event, prefetch::prefetch};
+use crate::{Time, VirtualTime, event::Event, prefetch::prefetch};
 
 const DIGIT_BITS: u32 = 8;
 const SLOTS: usize = 1 << DIGIT_BITS;
@@ -66,9 +66,8 @@ impl<T> Wheel<T> {
         while let Some(word) = self.occupied.iter().position(|&word| word != 0) {
             let index = word * 64 + self.occupied[word].trailing_zeros() as usize;
             self.take_slot(index, chunks);
-            let below = (index / SLOTS) as u32 * DIGIT_BITS;
-            self.cursor = ((self.cursor >> below) & !(SLOTS as u64 - 1) | (index % SLOTS) as u64) << below;
-            if below == 0 {
+            self.cursor = self.first_bucket(index);
+            if index < SLOTS {
                 return true;
             }
             self.spread(chunks);
@@ -98,6 +97,24 @@ impl<T> Wheel<T> {
 
     pub(super) fn events(&self) -> impl Iterator<Item = &Event<T>> {
         self.full.iter().flatten().chain(&self.open).flatten()
+    }
+
+    /// Every event, slot after slot, with the first time of its slot.
+    pub(super) fn survey(&self) -> impl Iterator<Item = (VirtualTime, &Event<T>)> {
+        let slots = self.occupied.iter().enumerate().flat_map(|(word, &bits)| {
+            let remaining = successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+            remaining.take_while(|&bits| bits != 0).map(move |bits| word * 64 + bits.trailing_zeros() as usize)
+        });
+        slots.flat_map(|index| {
+            let floor = VirtualTime::new(Time::from_nanos(self.first_bucket(index) << self.shift), 0);
+            self.full[index].iter().flatten().chain(&self.open[index]).map(move |event| (floor, event))
+        })
+    }
+
+    /// The earliest bucket whose events lie in that slot.
+    fn first_bucket(&self, index: usize) -> u64 {
+        let below = (index / SLOTS) as u32 * DIGIT_BITS;
+        ((self.cursor >> below) & !(SLOTS as u64 - 1) | (index % SLOTS) as u64) << below
     }
 
     /// Puts the events of a higher slot, at whose start the cursor stands, on lower levels.

@@ -18,6 +18,7 @@ use super::{
 use crate::{
     Counters, Digest, Error, LpId, Records, Report, Sink, Statistics, StopReason, Time, VirtualTime,
     checkpoint::{Header, Writer},
+    lp::Shape,
     unwind::catch_panic,
 };
 
@@ -32,6 +33,7 @@ pub(super) struct Leader<'a, O> {
     interrupt: Interrupt,
     /// The next and the latest time of each LP that has halted.
     halted: Vec<(VirtualTime, Time)>,
+    shape: Shape,
     writer: Option<Writer>,
     /// The checkpoint that is being gathered.
     saving: Option<(Header, Vec<Records>)>,
@@ -66,6 +68,7 @@ impl<'a, O> Leader<'a, O> {
             end: None,
             interrupt: Interrupt::None,
             halted: Vec::new(),
+            shape: Shape::default(),
             writer: None,
             saving: None,
             stop: None,
@@ -130,7 +133,10 @@ impl<'a, O> Leader<'a, O> {
                     }
                 }
             }
-            Note::Halted { next, latest } => self.halted.push((next, latest)),
+            Note::Halted { next, latest, shape } => {
+                self.halted.push((next, latest));
+                self.shape.merge(&shape);
+            }
             Note::Saved(records) => {
                 if let (Some((_, parts)), Some(writer)) = (&mut self.saving, &mut self.writer) {
                     parts.push(records);
@@ -187,7 +193,7 @@ impl<'a, O> Leader<'a, O> {
         let period = self.settings.checkpoint_every.nanos();
         let due = Time::from_nanos(next.time().nanos().div_ceil(period).max(1).saturating_mul(period));
         self.end = Some(VirtualTime::past(due.min(until)));
-        orders.extend(self.end.map(Order::Run));
+        orders.extend(self.end.map(|end| Order::Run(end, self.shape)));
         if matches!(self.interrupt, Interrupt::Early) {
             self.pause(orders);
         }

@@ -2,13 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Counters, Digest, Error, Records, Report, Statistics, Time, VirtualTime, output::Emission};
+use crate::{
+    Counters, Digest, Error, Records, Report, Statistics, Time, VirtualTime,
+    lp::{Announcement, Shape},
+    output::Emission,
+};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Mail<P, O> {
     Packets(P),
     /// The sender's protocol is done, and all its packets are ahead of this.
     Drained,
+    Announcement(Announcement),
     Note(Note<O>),
     Order(Order),
 }
@@ -29,6 +34,7 @@ pub(super) enum Note<O> {
     Halted {
         next: VirtualTime,
         latest: Time,
+        shape: Shape,
     },
     Saved(Records),
     Finished(Box<Summary>),
@@ -49,7 +55,7 @@ pub(super) struct Summary {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Order {
     /// Start the protocol, to run up to this end.
-    Run(VirtualTime),
+    Run(VirtualTime, Shape),
     Pause,
     /// Go on after a pause, to this earlier end.
     EndAt(VirtualTime),

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     Data, Error, LpId,
+    lp::Announcement,
     transport::{Batch, Endpoint},
 };
 
@@ -20,12 +21,13 @@ pub(super) struct Post<'a, P, O> {
     pub(super) orders: VecDeque<Order>,
     /// How many other LPs have sent their last packet of this stretch.
     pub(super) drained: u32,
+    pub(super) announcements: Vec<(LpId, Announcement)>,
     packets: PhantomData<P>,
 }
 
 impl<'a, P: Data, O: Data> Post<'a, P, O> {
     pub(super) fn new(id: LpId, lps: u32, leader: Option<Leader<'a, O>>) -> Self {
-        Self { id, lps, leader, orders: VecDeque::new(), drained: 0, packets: PhantomData }
+        Self { id, lps, leader, orders: VecDeque::new(), drained: 0, announcements: Vec::new(), packets: PhantomData }
     }
 
     /// Takes all that has arrived, and gives the protocol's share to `deliver`.
@@ -45,6 +47,7 @@ impl<'a, P: Data, O: Data> Post<'a, P, O> {
             match batch.open::<Mail<P, O>>().map_err(|cause| undecodable(cause.to_string()))? {
                 Mail::Packets(packets) => deliver(from, packets),
                 Mail::Drained => self.drained += 1,
+                Mail::Announcement(announcement) => self.announcements.push((from, announcement)),
                 Mail::Note(note) => self.lead(endpoint, from, note),
                 Mail::Order(order) => self.orders.push_back(order),
             }

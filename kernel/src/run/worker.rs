@@ -149,6 +149,7 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
         let step = match self.phase {
             Phase::Running { is_paused: false, .. } if !endpoint.is_congested() => self.work(post, endpoint)?,
             Phase::Closing => {
+                self.lp.announce().into_iter().for_each(|(to, news)| post.send(endpoint, to, Mail::Announcement(news)));
                 self.links.flush(|to, packets| post.send(endpoint, to, Mail::Packets(packets)));
                 post.tell_others(endpoint, &Mail::Drained);
                 self.phase = Phase::Draining;
@@ -163,6 +164,7 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
     fn work(&mut self, post: &mut Mailroom<'a, M, P>, endpoint: &mut dyn Endpoint) -> Result<Step, Error> {
         let Phase::Running { process, .. } = &mut self.phase else { return Ok(Step::Idle) };
         let (processed, started) = (self.lp.statistics.processed_events, endpoint.now());
+        self.lp.clock = started;
         let mut step = process.step(&mut self.lp, &mut self.links)?;
         let events = self.lp.statistics.processed_events - processed;
         endpoint.account(events);
@@ -201,15 +203,17 @@ impl<'a, M: Model, P: Protocol> Runner<'a, M, P> {
             }
         }
         (post.drained, self.phase, self.clock) = (0, Phase::Halted, Duration::MAX);
+        post.announcements.drain(..).for_each(|(from, announcement)| self.lp.hear(from, announcement));
         let next = self.lp.halt()?;
         self.report(post, endpoint);
-        post.tell_leader(endpoint, Note::Halted { next, latest: self.lp.latest.time() });
+        post.tell_leader(endpoint, Note::Halted { next, latest: self.lp.latest.time(), shape: self.lp.shape() });
         Ok(Step::Worked)
     }
 
     fn obey(&mut self, order: Order, post: &mut Mailroom<'a, M, P>, endpoint: &mut dyn Endpoint) -> Result<(), Error> {
         match order {
-            Order::Run(end) => {
+            Order::Run(end, shape) => {
+                self.lp.set_shape(shape);
                 *self.shared.records.write() = Ok(Records::default());
                 self.lp.end = end;
                 self.phase = Phase::Running { process: self.protocol.start(&self.lp), is_paused: false };
