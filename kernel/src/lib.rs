@@ -64,6 +64,7 @@ pub mod protocol;
 mod queue;
 mod random;
 mod run;
+pub mod statistics;
 mod time;
 pub mod transport;
 mod unwind;
@@ -77,7 +78,8 @@ pub use self::{
     output::{Output, Sink},
     partition::Partition,
     random::Random,
-    run::{Activity, Counters, CriticalPath, Report, Simulation, Statistics, StopReason},
+    run::{Activity, CriticalPath, Report, Simulation, Statistics, StopReason},
+    statistics::Counters,
     time::{Time, VirtualTime},
     unwind::catch_panic,
 };

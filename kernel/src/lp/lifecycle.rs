@@ -182,7 +182,7 @@ impl<'m, M: Model> Lp<'m, M> {
 
     /// Lets the objects give their last outputs, at the end of `time`, and sums up their results.
     pub(crate) fn finalize(&mut self, time: Time) -> (Digest, Counters) {
-        let (mut digest, mut counters) = (Digest::default(), Counters::default());
+        let (mut digest, mut counters) = (Digest::default(), Counters::at(time));
         for (index, id) in self.partition.clone().members(self.id).enumerate() {
             self.call(index, id, VirtualTime::new(time, u32::MAX), Route::Held(&mut Vec::new()), M::Object::finalize);
             self.slots[index].digest(id, M::LAYERED, &mut digest);

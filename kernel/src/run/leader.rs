@@ -208,7 +208,7 @@ impl<'a, O> Leader<'a, O> {
         for summary in &summaries {
             digest.merge(summary.digest);
             statistics.merge(&summary.statistics);
-            summary.counters.iter().for_each(|(name, count)| counters.add(name, count));
+            counters.merge(&summary.counters);
         }
         let (stop_reason, time) = self.stop?;
         Some(Report {

@@ -23,7 +23,7 @@ use parking_lot::{Mutex, RwLock};
 use self::{leader::Leader, memory::Gauge, worker::Supervisor};
 pub use self::{
     profile::{Activity, CriticalPath},
-    report::{Counters, Report, Statistics, StopReason},
+    report::{Report, Statistics, StopReason},
 };
 use crate::{
     Checkpoint, Error, LpId, Model, Partition, Records, Sink, Time,

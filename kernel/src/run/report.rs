@@ -1,10 +1,10 @@
 //! What a run came to.
 
-use std::{collections::BTreeMap, fmt, time::Duration};
+use std::{fmt, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Digest, Time};
+use crate::{Counters, Digest, Time};
 
 /// The result and the figures of a run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,7 +26,7 @@ pub struct Report {
     pub statistics: Statistics,
     /// The figures of each LP.
     pub lps: Vec<Statistics>,
-    /// The model's own figures.
+    /// The model's own counts and statistics.
     pub counters: Counters,
 }
 
@@ -103,29 +103,5 @@ impl Statistics {
     /// The share of processed events that committed; 1 if there were none.
     pub fn efficiency(&self) -> f64 {
         if self.processed_events == 0 { 1.0 } else { self.committed_events as f64 / self.processed_events as f64 }
-    }
-}
-
-/// A model's own figures, by name, summed over its objects.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Counters(BTreeMap<String, u64>);
-
-impl Counters {
-    /// Adds to a figure, which starts at 0.
-    pub fn add(&mut self, name: &str, count: u64) {
-        match self.0.get_mut(name) {
-            Some(total) => *total = total.saturating_add(count),
-            None => _ = self.0.insert(name.to_owned(), count),
-        }
-    }
-
-    /// A figure, if any object gave it.
-    pub fn get(&self, name: &str) -> Option<u64> {
-        self.0.get(name).copied()
-    }
-
-    /// All figures, by name.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.0.iter().map(|(name, &count)| (name.as_str(), count))
     }
 }

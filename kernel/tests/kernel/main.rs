@@ -11,4 +11,5 @@ mod partitions;
 mod proofs;
 mod same_result;
 mod state_saving;
+mod statistics;
 mod stopping;
