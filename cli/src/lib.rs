@@ -20,31 +20,16 @@
 //! - The exit status is 0 when done, 1 when the model or the run failed, and 2 for wrong usage. Results go to standard
 //!   output, progress and messages to standard error.
 
-#[cfg(feature = "mimalloc")]
-mod allocator;
+// Each module imports only from those before it in the way of a run, which `docs/architecture.md` describes.
 mod app;
 mod catalogue;
-mod chart;
-mod check;
-mod cluster;
-mod command;
-mod compare;
-mod draw;
-mod examples;
-mod failure;
-mod interrupt;
-mod machine;
-mod memory;
-mod messages;
+mod commands;
+mod context;
+mod flags;
 mod model;
-mod partition;
-mod placement;
 mod plan;
-mod problems;
-mod program;
-mod realtime;
+mod process;
 mod results;
-mod run;
 mod units;
 
 pub use warpdevs_celldevs as celldevs;
@@ -53,6 +38,6 @@ pub use warpdevs_kernel as kernel;
 pub use warpdevs_models as models;
 
 pub use self::{
-    app::App,
+    app::{App, main},
     catalogue::{ParameterError, Parameters},
 };

@@ -1,5 +1,5 @@
 //! The `warpdevs` command.
 
 fn main() -> std::process::ExitCode {
-    warpdevs::App::new().main()
+    warpdevs::main()
 }

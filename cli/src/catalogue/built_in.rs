@@ -1,10 +1,13 @@
 //! The built-in models, and their parameters.
 
 use warpdevs_devs::{NetworkBuilder, classic};
-use warpdevs_kernel::Time;
+use warpdevs_kernel::{Model, Time};
 use warpdevs_models::{ClassicDevstone, Devstone, DevstoneKind, Flow, FlowShape, Gpt, Phold, Qos, QosPart};
 
-use super::{Definition, ParameterError, Parameters, Protocols};
+use super::{
+    definition::Definition,
+    parameters::{ParameterError, Parameters},
+};
 
 /// The most objects, pending events or atomic models. More would take tens of gigabytes, so it is likely a slip.
 const MOST: u32 = 1 << 28;
@@ -25,19 +28,28 @@ pub(super) fn devs_models() -> Vec<Definition> {
     ]
 }
 
-pub(super) fn phold(protocols: impl Protocols) -> Definition {
-    Definition::kernel("phold", "PHOLD: events that hop between objects at random", build_phold, protocols)
+/// A built-in kernel model. Unlike a DEVS model it is a type of its own, which is compiled for each protocol.
+pub(crate) trait BuiltIn: Model + 'static {
+    const NAME: &str;
+    const ABOUT: &str;
+
+    fn from_parameters(parameters: &mut Parameters) -> Result<Self, ParameterError>;
 }
 
-fn build_phold(parameters: &mut Parameters) -> Result<Phold, ParameterError> {
-    parameters.stop_time(Time::from_secs(1000));
-    let objects = parameters.within("objects", 8192, 1..=MOST)?;
-    Ok(Phold::default()
-        .objects(objects)
-        .events(parameters.within("events", 1, 0..=MOST / objects)?)
-        .remote(parameters.within("remote", 0.25, 0.0..=1.0)?)
-        .lookahead(Time::from_secs_f64(parameters.within("lookahead", 0.1, 0.0..=1.0)?))
-        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?))
+impl BuiltIn for Phold {
+    const NAME: &str = "phold";
+    const ABOUT: &str = "PHOLD: events that hop between objects at random";
+
+    fn from_parameters(parameters: &mut Parameters) -> Result<Self, ParameterError> {
+        parameters.stop_time(Time::from_secs(1000));
+        let objects = parameters.within("objects", 8192, 1..=MOST)?;
+        Ok(Phold::default()
+            .objects(objects)
+            .events(parameters.within("events", 1, 0..=MOST / objects)?)
+            .remote(parameters.within("remote", 0.25, 0.0..=1.0)?)
+            .lookahead(Time::from_secs_f64(parameters.within("lookahead", 0.1, 0.0..=1.0)?))
+            .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?))
+    }
 }
 
 fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {

@@ -1,18 +1,16 @@
 //! Kernel models without their types.
 
-use std::io;
+use std::{io, rc::Rc};
 
+use warpdevs_celldevs::cdpp::OutputFile;
+use warpdevs_devs::Record;
 use warpdevs_kernel::{
-    CriticalPath, Error, Model, ObjectId, Output, Report, Sink, Time, VirtualTime, partition::Subject,
+    CriticalPath, Error, Model, ObjectId, Output, Partition, Report, Sink, Time, VirtualTime, partition::Subject,
 };
 
-use super::{Catalogue, Definition, ParameterError, Parameters, Protocols, built_in};
-use crate::{
-    plan::Plan,
-    results::{Files, Results},
-};
+use super::engine::{Choice, Engine, Engines, Settings};
 
-/// A kernel model, compiled for every protocol.
+/// A kernel model, compiled for every protocol of the program.
 pub(crate) trait KernelModel {
     fn objects(&self) -> u32;
 
@@ -25,48 +23,36 @@ pub(crate) trait KernelModel {
     /// The least lookahead of any object.
     fn least_send_delay(&self) -> Time;
 
-    fn critical_path(&self, plan: &Plan) -> Result<CriticalPath, Error>;
+    fn critical_path(&self, settings: &Settings) -> Result<CriticalPath, Error>;
 
-    fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error>;
+    /// Runs the model. Without a `partition`, the model places its own objects.
+    fn run(
+        &self,
+        choice: &Choice,
+        settings: &Settings,
+        partition: Option<&Partition>,
+        sink: &mut dyn KernelSink,
+    ) -> Result<Report, Error>;
 }
 
-/// A list of the ways to build kernel models, `(name, about, build, Rest)`. It ends with the built-in ones.
-pub(crate) trait KernelModels {
-    fn define(self, protocols: &impl Protocols, catalogue: &mut Catalogue);
+/// A sink that cannot know the type of a kernel model's outputs, and so takes them as lines of text.
+pub(crate) trait KernelSink: Sink<Record> {
+    /// The file that the lines go to, if they are wanted.
+    fn output_file(&mut self) -> io::Result<Option<&mut OutputFile>>;
 }
 
-impl KernelModels for () {
-    fn define(self, protocols: &impl Protocols, catalogue: &mut Catalogue) {
-        let phold = built_in::phold(protocols.clone());
-        if catalogue.model(phold.name).is_none() {
-            catalogue.models.insert(0, phold);
-        }
-    }
+// It is never inlined so that other crates link to this crate's code for the built-in models.
+#[inline(never)]
+pub(super) fn erase<M: Model + 'static>(model: M, engines: Rc<Engines<dyn Engine<M>>>) -> Box<dyn KernelModel> {
+    Box::new(Compiled { model, engines })
 }
 
-impl<M, F, Rest> KernelModels for (&'static str, &'static str, F, Rest)
-where
-    M: Model + 'static,
-    F: Fn(&mut Parameters) -> Result<M, ParameterError> + 'static,
-    Rest: KernelModels,
-{
-    fn define(self, protocols: &impl Protocols, catalogue: &mut Catalogue) {
-        let (name, about, build, rest) = self;
-        rest.define(protocols, catalogue);
-        catalogue.add_model(Definition::kernel(name, about, build, protocols.clone()));
-    }
-}
-
-pub(super) fn pair(model: impl Model + 'static, protocols: impl Protocols) -> Box<dyn KernelModel> {
-    Box::new(Paired { model, protocols })
-}
-
-struct Paired<M, P> {
+struct Compiled<M: Model> {
     model: M,
-    protocols: P,
+    engines: Rc<Engines<dyn Engine<M>>>,
 }
 
-impl<M: Model, P: Protocols> KernelModel for Paired<M, P> {
+impl<M: Model> KernelModel for Compiled<M> {
     fn objects(&self) -> u32 {
         self.model.objects()
     }
@@ -79,38 +65,43 @@ impl<M: Model, P: Protocols> KernelModel for Paired<M, P> {
         self.model.needs_time_order()
     }
 
+    fn subject(&self) -> &dyn Subject {
+        &self.model
+    }
+
     fn least_send_delay(&self) -> Time {
         let delays = (0..self.objects()).map(|object| self.model.lookahead(ObjectId::new(object)).send_delay());
         delays.min().unwrap_or(Time::NEVER)
     }
 
-    fn critical_path(&self, plan: &Plan) -> Result<CriticalPath, Error> {
-        plan.simulation(&self.model).critical_path()
+    fn critical_path(&self, settings: &Settings) -> Result<CriticalPath, Error> {
+        settings.simulation(&self.model).critical_path()
     }
 
-    fn subject(&self) -> &dyn Subject {
-        &self.model
-    }
-
-    fn run(&self, plan: &Plan, results: &mut Results) -> Result<Report, Error> {
-        let mut run = plan.simulation(&self.model);
-        if let Some(partition) = &plan.partition {
+    fn run(
+        &self,
+        choice: &Choice,
+        settings: &Settings,
+        partition: Option<&Partition>,
+        sink: &mut dyn KernelSink,
+    ) -> Result<Report, Error> {
+        let mut run = settings.simulation(&self.model);
+        if let Some(partition) = partition {
             run = run.partition(partition.clone());
         }
-        self.protocols.run(&plan.protocol, run, &mut AsText { model: &self.model, results })
+        self.engines.run(choice, run, &mut AsText { model: &self.model, sink })
     }
 }
 
-/// Gives each output to the results as its object's name and its value in JSON.
-struct AsText<'a, 'r, M> {
+/// Writes each output as its object's name and its value in JSON, and passes all else on.
+struct AsText<'a, M> {
     model: &'a M,
-    results: &'a mut Results<'r>,
+    sink: &'a mut dyn KernelSink,
 }
 
-impl<M: Model> Sink<M::Output> for AsText<'_, '_, M> {
+impl<M: Model> Sink<M::Output> for AsText<'_, M> {
     fn write(&mut self, outputs: &mut Vec<Output<M::Output>>) -> io::Result<()> {
-        self.results.check()?;
-        if let Files::Text(file) = &mut self.results.files {
+        if let Some(file) = self.sink.output_file()? {
             for Output { time, object, value, .. } in outputs {
                 file.write(time.time(), &self.model.name(*object), &serde_json::to_string(value)?)?;
             }
@@ -119,18 +110,18 @@ impl<M: Model> Sink<M::Output> for AsText<'_, '_, M> {
     }
 
     fn warn(&mut self, time: VirtualTime, text: &str) {
-        self.results.warn(time, text);
+        self.sink.warn(time, text);
     }
 
     fn progress(&mut self, time: Time, events: u64) {
-        self.results.progress(time, events);
+        self.sink.progress(time, events);
     }
 
     fn checkpoint(&mut self) -> io::Result<Vec<u8>> {
-        self.results.checkpoint()
+        self.sink.checkpoint()
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.results.finish()
+        self.sink.finish()
     }
 }

@@ -8,6 +8,7 @@ mod compare;
 mod draw;
 mod examples;
 mod faults;
+mod layout;
 mod library;
 #[cfg(unix)]
 mod manual;

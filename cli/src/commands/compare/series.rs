@@ -1,0 +1,176 @@
+//! The runs of a comparison, taken in turn so that a drift in the machine's speed falls on all alike.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish};
+use warpdevs_kernel::{Report, Time, protocol::Sequential};
+
+use super::{
+    comparison::{Figures, Row, Setback, Verdict},
+    flags::Flags,
+    horizon, isolation,
+    prediction::{Predictor, Shape},
+    trial::{Host, Trial},
+};
+use crate::{
+    catalogue::AnyProtocol,
+    context::Context,
+    model::{Body, Loaded},
+    plan::transport,
+    process::Failure,
+};
+
+const RUNS: u32 = 5;
+/// These keep a comparison with no flags under a minute: the time of a sequential run (a simulated one takes many
+/// times as long), of any run, and of all.
+const SEQUENTIAL_BUDGET: Duration = Duration::from_millis(500);
+const SIMULATED_BUDGET: Duration = Duration::from_millis(150);
+const TIMEOUT: Duration = Duration::from_secs(8);
+const BUDGET: Duration = Duration::from_secs(40);
+
+pub(super) struct Series<'a> {
+    flags: &'a Flags,
+    context: &'a Context,
+    predictor: Predictor<'a>,
+    baseline: Entry,
+    contenders: Vec<Entry>,
+    bar: ProgressBar,
+}
+
+/// One protocol on one number of workers.
+struct Entry {
+    trial: Trial,
+    shape: Option<Shape>,
+    reports: Result<Vec<Report>, Setback>,
+}
+
+impl<'a> Series<'a> {
+    pub(super) fn new(
+        flags: &'a Flags,
+        context: &'a Context,
+        model: &Loaded,
+        protocols: &[&dyn AnyProtocol],
+    ) -> Result<Self, Failure> {
+        let until = model.until(flags.simulation.until);
+        let mut baseline = Trial {
+            protocol: Sequential.name().to_owned(),
+            workers: 1,
+            host: Host::Alone,
+            until,
+            timeout: None,
+            is_metered: false,
+        };
+        if flags.simulation.until.is_none() {
+            let budget = if flags.transport.is_simulated() { SIMULATED_BUDGET } else { SEQUENTIAL_BUDGET };
+            let find = || baseline.with_plan(flags, context, |plan| horizon::within(plan, budget));
+            baseline.until = context.cluster.lead(find)??;
+        }
+
+        let counts = flags.worker_counts(context);
+        let entry = |protocol: &dyn AnyProtocol, workers| {
+            let trial = Trial { protocol: protocol.name().to_owned(), workers, host: Host::Real, ..baseline.clone() };
+            let refusal = protocol.objection(&flags.choice(protocol).options, context.cluster.ranks() * workers);
+            Entry { trial, shape: None, reports: refusal.map(Setback::Refused).map_or(Ok(Vec::new()), Err) }
+        };
+        let contenders = protocols
+            .iter()
+            .flat_map(|&protocol| counts.iter().map(move |&workers| entry(protocol, workers)))
+            .collect();
+        let bar = if context.cluster.is_leader() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
+        Ok(Self {
+            flags,
+            context,
+            predictor: Predictor::new(flags, context, !matches!(model.body, Body::Kernel(_))),
+            baseline: Entry { trial: baseline, shape: None, reports: Ok(Vec::new()) },
+            contenders,
+            bar: bar.with_finish(ProgressFinish::AndClear),
+        })
+    }
+
+    pub(super) fn until(&self) -> Time {
+        self.baseline.trial.until
+    }
+
+    /// Makes all the runs. Returns the digest of the first, which is sequential, and the rows.
+    pub(super) fn run(mut self) -> Result<(String, Vec<Row>), Failure> {
+        let Self { flags, context, .. } = self;
+        let (started, runs) = (Instant::now(), flags.runs.unwrap_or(RUNS));
+        let is_hurried = flags.runs.is_none() && flags.simulation.until.is_none();
+        for round in 1..=runs {
+            let round_started = Instant::now();
+            self.bar.set_message(format!("run {round} of {runs}: sequential"));
+            self.baseline.measure(flags, context)?;
+            if !flags.transport.is_simulated() {
+                self.measure_contenders(&format!("run {round} of {runs}"))?;
+            }
+            if is_hurried && context.cluster.lead(|| started.elapsed() + round_started.elapsed() > BUDGET)? {
+                break;
+            }
+        }
+        // A simulated run comes out the same each time.
+        if flags.transport.is_simulated() {
+            self.measure_contenders("predicting")?;
+        }
+
+        let digest = self.baseline_reports()?[0].digest.to_string();
+        let entries = [&self.baseline].into_iter().chain(&self.contenders);
+        let mut rows: Vec<Row> = entries.map(|entry| entry.row(flags, context, &digest)).collect();
+        rows.dedup_by(|row, before| row.protocol == before.protocol && row.is_refused_like(before));
+        Ok((digest, rows))
+    }
+
+    /// Without the baseline there is nothing to compare with: the model itself has failed.
+    fn baseline_reports(&self) -> Result<&[Report], Failure> {
+        self.baseline.reports.as_deref().map_err(|setback| Failure::new(setback.reason()))
+    }
+
+    fn measure_contenders(&mut self, doing: &str) -> Result<(), Failure> {
+        let Self { flags, context, .. } = *self;
+        let baseline = Figures::median(self.baseline_reports()?, |report| report.wall_time).clone();
+        let timeout = flags.timeout.or(flags.simulation.until.is_none().then(|| TIMEOUT.max(10 * baseline.wall_time)));
+        for entry in self.contenders.iter_mut().filter(|entry| entry.reports.is_ok()) {
+            let lps = context.cluster.ranks() * entry.trial.workers;
+            self.bar.set_message(format!("{doing}: {} on {lps} LPs", entry.trial.protocol));
+            entry.trial.timeout = timeout;
+            if flags.transport.is_simulated() {
+                match self.predictor.shape(&entry.trial, &baseline) {
+                    Ok(shape) => (entry.shape, entry.trial.host) = (Some(shape), Host::Simulated(shape.event_cost)),
+                    Err(setback) => entry.reports = Err(setback),
+                }
+            }
+            entry.measure(flags, context)?;
+        }
+        Ok(())
+    }
+}
+
+impl Entry {
+    /// One more run, unless an earlier one has come to nothing.
+    fn measure(&mut self, flags: &Flags, context: &Context) -> Result<(), Failure> {
+        if let Ok(reports) = &mut self.reports {
+            match isolation::measure(&self.trial, flags, context)? {
+                Ok(report) => reports.push(report),
+                Err(setback) => self.reports = Err(setback),
+            }
+        }
+        Ok(())
+    }
+
+    fn row(&self, flags: &Flags, context: &Context, digest: &str) -> Row {
+        let Trial { ref protocol, workers, host, .. } = self.trial;
+        let (transport, ranks) = match host {
+            Host::Alone => ("threads", 1),
+            _ => (transport::name(&flags.transport, &context.cluster), context.cluster.ranks()),
+        };
+        let (lps, predicted) = (ranks * workers, host != Host::Alone && flags.transport.is_simulated());
+        let verdict = match &self.reports {
+            Ok(reports) => Verdict::Ran(Box::new(Figures {
+                event_cost_seconds: self.shape.map(|shape| shape.event_cost.as_secs_f64()),
+                critical_path_bound: self.shape.map(|shape| shape.critical_path.speedup_bound(lps)),
+                ..Figures::of(reports, predicted, digest)
+            })),
+            Err(setback) => Verdict::Stopped(setback.clone()),
+        };
+        Row { protocol: protocol.clone(), transport: transport.to_owned(), lps, ranks, predicted, verdict }
+    }
+}

@@ -1,0 +1,157 @@
+//! `warpdevs run`.
+
+mod flags;
+
+use std::path::Path;
+
+use warpdevs_celldevs::cdpp::Clock;
+use warpdevs_devs::{Meter, Metrics, NetworkBuilder, Topic};
+use warpdevs_kernel::{Checkpoint, Report, StopReason, Time, protocol::CheckRollback};
+
+pub(super) use self::flags::Flags;
+use crate::{
+    catalogue::Choice,
+    context::Context,
+    model::{Body, Loaded, Purpose, Request},
+    plan::{Plan, placement, transport},
+    process::{Failure, interrupt, resources},
+    results::{Destinations, Files, Progress, Results, Stats, Summary, destination, film::Picture},
+};
+
+/// Everything that can be refused is refused before the first file is touched.
+pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
+    let Context { cluster, console, .. } = context;
+    let (choice, workers) = cluster.agree(choose_protocol(flags, context))?;
+    let transport = cluster.agree(transport::choose(&flags.transport, cluster, workers))?;
+    let model = cluster.agree(load(flags, context, transport.lps()))?;
+    cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
+    cluster.binding_advice(workers).into_iter().for_each(|advice| console.note(advice));
+    Files::note_idle_flags(&flags.files, &model, console);
+
+    let mut plan = Plan::new(context, &flags.simulation, &model, choice, &*transport);
+    plan.check()?;
+    plan.note_idle_flags();
+    let saved = cluster.agree(flags.resume.as_deref().map(|path| read_checkpoint(path, &plan)).transpose())?;
+    plan.settings.resume = saved.as_ref();
+    cluster.check_same("the checkpoint to resume", || saved.as_ref().map(Checkpoint::time))?;
+    let every = flags.checkpoint_every.unwrap_or(Time::NEVER);
+    plan.settings.checkpoint = flags.checkpoint.as_deref().map(|path| (path, every));
+    // METIS swaps the handler of SIGTERM, so it runs before ours is set.
+    cluster.agree(plan.place(&flags.partition, transport.lps()))?;
+    cluster.check_same("the partition", || plan.partition.as_ref().map(placement::fingerprint))?;
+
+    let interrupt = cluster.agree(interrupt::on_signals())?;
+    plan.settings.interrupt = Some(&interrupt);
+    let results =
+        if cluster.is_leader() { open_results(flags, context, &model, &plan) } else { Ok(Results::default()) };
+    let mut results = cluster.agree(results)?;
+    let outcome = plan.run(&mut results);
+    results.warnings.lines().iter().for_each(|line| console.warn(line));
+    // The picture is saved after a fault too, since it shows what led to it.
+    let drawn = results.picture.take().map_or(Ok(()), Picture::save);
+    cluster.agree(conclude(flags, context, &plan, &outcome?, results.meter.take().map(Meter::finish)).and(drawn))
+}
+
+/// The protocol, and the number of workers in each process.
+fn choose_protocol<'a>(flags: &Flags, context: &'a Context) -> Result<(Choice<'a>, u32), Failure> {
+    let (ranks, options) = (context.cluster.ranks(), flags.simulation.options.clone());
+    let (choice, workers) = if flags.check_rollback {
+        if flags.protocol.is_some() || flags.workers.is_some() || !options.is_empty() {
+            context.console.note("--check-rollback takes the place of --protocol, --option and --workers");
+        }
+        (Choice { protocol: &CheckRollback, options: Vec::new() }, 1)
+    } else {
+        let protocol = match &flags.protocol {
+            Some(name) => context.catalogue.protocol(name)?,
+            None => context.catalogue.default_protocol(ranks * flags.workers.unwrap_or(1))?,
+        };
+        let takes_cores = flags.protocol.is_some() && ranks == 1 && protocol.objection(&options, 2).is_none();
+        let workers = flags.workers.unwrap_or_else(|| if takes_cores { resources::cores() } else { 1 });
+        (Choice { protocol, options }, workers)
+    };
+    choice.check()?;
+    match choice.protocol.objection(&choice.options, ranks * workers) {
+        Some(reason) => Err(Failure::usage(format!("protocol {}: {reason}", choice.protocol.name()))),
+        None => Ok((choice, workers)),
+    }
+}
+
+fn load(flags: &Flags, context: &Context, lps: u32) -> Result<Loaded, Failure> {
+    let listen = &|builder: &mut NetworkBuilder| {
+        Files::listen(&flags.files, builder);
+        if flags.picture.is_some() {
+            builder.listen(Topic::Observations);
+        }
+        // On one LP every metric is 1, which is also what a meter says of no records.
+        if flags.stats.is_some() && lps > 1 {
+            builder.listen(Topic::Load);
+        }
+    };
+    let (partition, ranks, memory_limit) =
+        (Some(&flags.partition), context.cluster.ranks(), flags.simulation.memory_limit);
+    Request { lps, partition, ranks, memory_limit, listen, ..Request::new(context, &flags.model, Purpose::Run) }.load()
+}
+
+fn read_checkpoint(path: &Path, plan: &Plan) -> Result<Checkpoint, Failure> {
+    let saved = Checkpoint::read(path)?;
+    saved.verify(&plan.model.identity, plan.settings.seed, plan.settings.until)?;
+    Ok(saved)
+}
+
+/// All that the run writes, apart from its checkpoint.
+fn destinations(flags: &Flags, model: &Loaded) -> Destinations {
+    Destinations::new(Files::paths(&flags.files, model).chain(flags.picture.clone()).chain(flags.stats.clone()))
+}
+
+fn open_results<'a>(
+    flags: &'a Flags,
+    context: &Context,
+    model: &'a Loaded,
+    plan: &Plan,
+) -> Result<Results<'a>, Failure> {
+    let mut inputs = model.inputs.clone();
+    let picture =
+        flags.picture.as_deref().map(|path| Picture::new(path, model, &mut inputs, &context.console)).transpose()?;
+    let mut destinations = destinations(flags, model);
+    // Of all outputs, only the next checkpoint may replace the one that the run goes on from.
+    if flags.resume.is_some() {
+        destinations.check(flags.resume.as_slice())?;
+    }
+    flags.checkpoint.iter().try_for_each(|path| destinations.add_checkpoint(path))?;
+    destinations.check(&inputs)?;
+
+    let settings = &plan.settings;
+    let progress = Progress::on_terminal(settings.resume.map_or(Time::ZERO, Checkpoint::time), settings.until);
+    let is_metered = flags.stats.is_some() && matches!(model.body, Body::Devs(_));
+    let meter = is_metered.then(|| Meter::new(settings.transport.lps()));
+    let files = Files::open(&flags.files, model, plan)?;
+    flags.stats.iter().try_for_each(|path| destination::clear(path))?;
+    Ok(Results { files, picture, progress, meter, ..Results::default() })
+}
+
+fn conclude(
+    flags: &Flags,
+    context: &Context,
+    plan: &Plan,
+    report: &Report,
+    metrics: Option<Metrics>,
+) -> Result<(), Failure> {
+    let Context { cluster, console, .. } = context;
+    let transport = transport::name(&flags.transport, cluster);
+    let prediction = flags.transport.is_simulated().then_some(report.transport_time);
+    let summary = Summary { plan, transport, prediction, report };
+    if let Some(path) = flags.stats.as_ref().filter(|_| cluster.is_leader()) {
+        Stats::of(&summary, metrics).write(path)?;
+    }
+    destinations(flags, plan.model).summarize(console, summary)?;
+    if flags.files.shows_last_time {
+        console.say(Clock(report.time));
+    }
+    match (report.stop_reason, &flags.checkpoint) {
+        (StopReason::Interrupted, Some(path)) => {
+            Err(Failure::new(format!("interrupted at {}; go on with --resume {}", report.time, path.display())))
+        }
+        (StopReason::Interrupted, None) => Err(Failure::new(format!("interrupted at {}", report.time))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,49 @@
+//! What hosts the LPs: threads, a cluster, or a simulation of one.
+
+use std::time::Duration;
+
+use clap::{ValueEnum, builder::RangedU64ValueParser};
+
+use crate::units;
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Transport")]
+pub(crate) struct TransportFlags {
+    /// What carries messages between logical processes [default: threads, or mpi under mpirun]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) transport: Option<TransportKind>,
+    /// For `simulated`: how long a message travels
+    #[arg(long, value_name = "DURATION", value_parser = units::duration, default_value = "1us")]
+    pub(crate) latency: Duration,
+    /// For `simulated`: how much a link carries in a second
+    #[arg(long, value_name = "SIZE", value_parser = units::size, default_value = "10G")]
+    pub(crate) bandwidth: u64,
+    /// For `simulated`: how long an event takes [default: 100ns; `compare` measures it]
+    #[arg(long, value_name = "DURATION", value_parser = units::duration)]
+    pub(crate) event_cost: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum TransportKind {
+    /// Threads of this process
+    Threads,
+    /// The ranks that mpirun or srun starts, and threads within them
+    Mpi,
+    /// Any number of LPs in turn on one thread, under a cost model
+    Simulated,
+}
+
+impl TransportFlags {
+    pub(crate) fn asks_for_mpi(&self) -> bool {
+        self.transport == Some(TransportKind::Mpi)
+    }
+
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.transport == Some(TransportKind::Simulated)
+    }
+}
+
+/// Reads a number of workers, up to the most LPs that the kernel takes.
+pub(crate) fn workers() -> RangedU64ValueParser<u32> {
+    RangedU64ValueParser::new().range(1..=1 << 14)
+}

@@ -1,0 +1,125 @@
+//! One run of a model, as `run` makes it once and `compare` many times.
+
+pub(crate) mod placement;
+pub(crate) mod transport;
+
+use warpdevs_devs::{Flat, Hierarchical, InOrder, Network};
+use warpdevs_kernel::{CriticalPath, Partition, Report, transport::Transport};
+
+use self::placement::Placement;
+use crate::{
+    catalogue::{Choice, KernelSink, Settings},
+    context::Context,
+    flags::{PartitionFlags, SimulationFlags, Simulator, Sorting},
+    model::{Body, Loaded},
+    process::Failure,
+};
+
+pub(crate) struct Plan<'a> {
+    context: &'a Context,
+    flags: &'a SimulationFlags,
+    pub(crate) model: &'a Loaded,
+    pub(crate) choice: Choice<'a>,
+    /// It matters only for a DEVS model.
+    simulator: Simulator,
+    /// It divides a kernel model's objects, or a DEVS model's atomics. `None` leaves that to the model.
+    pub(crate) partition: Option<Partition>,
+    pub(crate) settings: Settings<'a>,
+}
+
+impl<'a> Plan<'a> {
+    pub(crate) fn new(
+        context: &'a Context,
+        flags: &'a SimulationFlags,
+        model: &'a Loaded,
+        choice: Choice<'a>,
+        transport: &'a dyn Transport,
+    ) -> Self {
+        let fitting = if choice.protocol.keeps_time_order() { Simulator::Flat } else { Simulator::Hierarchical };
+        let settings = Settings {
+            identity: &model.identity,
+            transport,
+            until: model.until(flags.until),
+            seed: flags.seed,
+            max_rounds: flags.max_rounds,
+            memory_limit: flags.memory_limit,
+            interrupt: None,
+            checkpoint: None,
+            resume: None,
+        };
+        Self { context, flags, model, choice, simulator: flags.simulator.unwrap_or(fitting), partition: None, settings }
+    }
+
+    /// Refuses a model that needs what the protocol does not give. The kernel would too, but only once files are open.
+    pub(crate) fn check(&self) -> Result<(), Failure> {
+        let needy = match &self.model.body {
+            Body::Kernel(model) => model.needs_time_order().then_some(self.model.name.as_str()),
+            Body::Devs(_) => (self.simulator != Simulator::Hierarchical).then_some("this simulator"),
+        };
+        let protocol = self.choice.protocol;
+        match needy.filter(|_| !protocol.keeps_time_order()) {
+            Some(needy) => {
+                Err(Failure::new(format!("{needy} needs its events in time order, and {} keeps none", protocol.name())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Says which flags are accepted, but change nothing in this run.
+    pub(crate) fn note_idle_flags(&self) {
+        let console = &self.context.console;
+        let is_hierarchical = matches!(self.model.body, Body::Devs(_)) && self.simulator == Simulator::Hierarchical;
+        if self.flags.simulator.is_some() && matches!(self.model.body, Body::Kernel(_)) {
+            console.note(format_args!("{} is not a DEVS model, so --simulator has no effect", self.model.name));
+        } else if matches!(self.flags.sorting, Sorting::Direct) && !is_hierarchical {
+            console.note("--sorting has no effect without the hierarchical simulator");
+        }
+    }
+
+    /// Divides the model among `lps` LPs.
+    pub(crate) fn place(&mut self, flags: &PartitionFlags, lps: u32) -> Result<(), Failure> {
+        let placement = Placement::new(flags, self.model, self.settings.seed, self.settings.until);
+        self.partition = placement.partition(lps, &self.context.console)?;
+        Ok(())
+    }
+
+    /// The LP of each atomic model.
+    pub(crate) fn partition_of(&self, network: &Network) -> Partition {
+        self.partition.clone().unwrap_or_else(|| network.default_partition(self.settings.transport.lps()))
+    }
+
+    pub(crate) fn run(&self, sink: &mut dyn KernelSink) -> Result<Report, Failure> {
+        match &self.model.body {
+            Body::Kernel(model) => Ok(model.run(&self.choice, &self.settings, self.partition.as_ref(), sink)?),
+            Body::Devs(network) => self.run_devs(network, sink),
+        }
+    }
+
+    fn run_devs(&self, network: &Network, sink: &mut dyn KernelSink) -> Result<Report, Failure> {
+        let engines = self.context.catalogue.simulators()?;
+        let (partition, sink) = (self.partition_of(network), &mut InOrder::new(network, sink));
+        Ok(match self.simulator {
+            Simulator::Flat => {
+                engines.run(&self.choice, self.settings.simulation(&Flat::with_partition(network, &partition)), sink)?
+            }
+            Simulator::Hierarchical => {
+                let sorting = match self.flags.sorting {
+                    Sorting::Master => warpdevs_devs::Sorting::Master,
+                    Sorting::Direct => warpdevs_devs::Sorting::Direct,
+                };
+                let model = Hierarchical::with_partition(network, &partition).sorting(sorting);
+                engines.run(&self.choice, self.settings.simulation(&model), sink)?
+            }
+        })
+    }
+
+    /// The critical path of the model. A DEVS model's is that of its blocks under the flat simulator.
+    pub(crate) fn critical_path(&self) -> Result<CriticalPath, Failure> {
+        Ok(match &self.model.body {
+            Body::Kernel(model) => model.critical_path(&self.settings)?,
+            Body::Devs(network) => {
+                self.settings.simulation(&Flat::with_partition(network, &self.partition_of(network))).critical_path()?
+            }
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! The few lines that end a run.
+
+use std::{fmt, time::Duration};
+
+use warpdevs_kernel::Report;
+
+use crate::{
+    plan::Plan,
+    units::{abridged, bytes, elapsed, grouped},
+};
+
+/// What was run, and what came of it.
+pub(crate) struct Summary<'a> {
+    pub(crate) plan: &'a Plan<'a>,
+    pub(crate) transport: &'static str,
+    /// How long the run would take on the machine that was simulated.
+    pub(crate) prediction: Option<Duration>,
+    pub(crate) report: &'a Report,
+}
+
+impl fmt::Display for Summary<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Report { digest, stop_reason, time, wall_time, peak_memory_bytes, statistics, lps, counters, .. } =
+            self.report;
+        let seconds = wall_time.as_secs_f64();
+        let rate = |count: u64| abridged(count as f64 / seconds.max(1e-9));
+
+        write!(f, "model       {} under {}", self.plan.model.name, self.plan.choice.protocol.name())?;
+        if lps.len() > 1 {
+            write!(f, " on {} LPs ({})", lps.len(), self.transport)?;
+        }
+        writeln!(f, "\nstopped     at {time}: {stop_reason}")?;
+        let committed = statistics.committed_events;
+        writeln!(f, "events      {} committed, {} a second", grouped(committed), rate(committed))?;
+        // A DEVS model's work is not in its kernel events: one of those may carry a million cell updates.
+        if let Some(updates) = counters.get("cell_updates") {
+            writeln!(f, "cells       {} updates, {} a second", grouped(updates), rate(updates))?;
+        } else if let [Some(internal), Some(external)] =
+            ["internal_transitions", "external_transitions"].map(|key| counters.get(key))
+        {
+            writeln!(f, "transitions {} internal, {} external", grouped(internal), grouped(external))?;
+        }
+        let efficiency = 100.0 * statistics.efficiency();
+        writeln!(f, "efficiency  {efficiency:.1}%, {} rollbacks", grouped(statistics.rollbacks))?;
+        writeln!(f, "took        {} and {}", elapsed(seconds), bytes(*peak_memory_bytes))?;
+        if let Some(prediction) = self.prediction {
+            writeln!(f, "predicted   {} on the simulated machine", elapsed(prediction.as_secs_f64()))?;
+        }
+        write!(f, "digest      {digest}")
+    }
+}
