@@ -27,20 +27,12 @@ impl fmt::Display for Setting {
     }
 }
 
-/// Simulated time: seconds, or CD++'s `hh:mm:ss:ms`.
+/// Reads a simulated time: seconds, a number with a unit, or CD++'s `hh:mm:ss:ms`.
 pub(crate) fn time(text: &str) -> Result<Time, String> {
     if text.contains(':') {
         return text.parse::<Clock>().map(|clock| clock.0).map_err(|cause| cause.to_string());
     }
-    // A float has too few digits for a late time to the nanosecond, and a stop time is inclusive.
-    let exact = || {
-        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-        let is_plain = fraction.len() <= 9 && fraction.bytes().all(|digit| digit.is_ascii_digit());
-        let nanos = format!("{fraction:0<9}").parse().ok().filter(|_| is_plain)?;
-        Some(Time::from_secs(whole.parse().ok()?) + Time::from_nanos(nanos))
-    };
-    let rounded = || Time::try_from_secs_f64(text.parse().ok()?);
-    exact().or_else(rounded).ok_or_else(|| "expected seconds, such as 2.5, or hh:mm:ss:ms".to_owned())
+    text.parse().map_err(|cause| format!("{cause}, or hh:mm:ss:ms"))
 }
 
 pub(crate) fn finite(text: &str) -> Result<f64, String> {
@@ -52,9 +44,13 @@ pub(crate) fn period(text: &str) -> Result<Time, String> {
     Some(time(text)?).filter(|&time| time > Time::ZERO).ok_or_else(|| "expected a time above zero".to_owned())
 }
 
-/// Exact seconds, as [`time`] reads them.
+/// Writes a time as exact seconds. Checkpoints know a model's parameters by this text, so it must not change.
 pub(crate) fn seconds(time: Time) -> String {
-    time.to_string().trim_end_matches(" s").to_owned()
+    if time == Time::NEVER {
+        return time.to_string();
+    }
+    let text = format!("{}.{:09}", time.nanos() / 1_000_000_000, time.nanos() % 1_000_000_000);
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
 /// Bytes, or a number with `K`, `M`, `G` or `T` for a power of 1024.
@@ -69,14 +65,10 @@ pub(crate) fn size(text: &str) -> Result<u64, String> {
     bytes().ok_or_else(|| "expected a size above zero, such as 256M or 1.5G".to_owned())
 }
 
-/// Real time: seconds, or a number with `ns`, `us`, `ms` or `s`.
+/// Reads a span of real time, in the units of a simulated one.
 pub(crate) fn duration(text: &str) -> Result<Duration, String> {
-    const UNITS: [(&str, f64); 6] = [("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("s", 1.0), ("", 1.0)];
-    let duration = || {
-        let (number, unit) = quantity(text)?;
-        Duration::try_from_secs_f64(number * UNITS.iter().find(|known| known.0 == unit)?.1).ok()
-    };
-    duration().ok_or_else(|| "expected a duration, such as 500ns, 2us, 10ms or 5s".to_owned())
+    let time: Time = text.parse().map_err(|_| "expected a duration, such as 500ns, 2us, 10ms, 5s or 30min")?;
+    Ok(Duration::from_nanos(time.nanos()))
 }
 
 fn quantity(text: &str) -> Option<(f64, &str)> {
@@ -92,6 +84,12 @@ pub(crate) fn grouped(count: u64) -> String {
 /// Three digits and a prefix, such as `12.3 M`.
 pub(crate) fn abridged(number: f64) -> String {
     scaled(number, 1e3, &["", " k", " M", " G", " T"])
+}
+
+/// Writes a model's statistic with six significant digits, and without the zeros at its end.
+pub(crate) fn significant(number: f64) -> String {
+    let rounded: f64 = format!("{number:.5e}").parse().unwrap_or(number);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
 /// Three digits and a unit, such as `1.23 ms`.
@@ -118,18 +116,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_late_time_is_exact_to_the_nanosecond() {
-        assert_eq!(time("123456789.000000001"), Ok(Time::from_nanos(123_456_789_000_000_001)));
-        assert_eq!(time("1e-3"), Ok(Time::from_millis(1)));
-        assert_eq!(time(".5"), Ok(Time::from_millis(500)));
-        assert_eq!(seconds(Time::from_millis(2500)), "2.5");
-    }
-
-    #[test]
-    fn what_is_no_time_is_refused() {
-        for text in ["", "-1", "nan", "1,5", "1.+5", "soon"] {
-            assert!(time(text).is_err(), "{text}");
-        }
+    fn a_parameter_is_written_in_seconds_whatever_its_unit() {
+        let written = ["2500ms", "100", "0", "5us", "0:1:0:0"].map(|text| seconds(time(text).unwrap()));
+        assert_eq!(written, ["2.5", "100", "0", "0.000005", "60"]);
     }
 
     #[test]
@@ -141,8 +130,9 @@ mod tests {
     }
 
     #[test]
-    fn figures_keep_three_digits() {
+    fn figures_keep_their_leading_digits() {
         assert_eq!([abridged(999.7), abridged(12_345_678.0), abridged(7.0)], ["1.00 k", "12.3 M", "7"]);
         assert_eq!([elapsed(0.001_234), elapsed(1234.0), bytes(300 << 20)], ["1.23 ms", "1234 s", "300 MiB"]);
+        assert_eq!([0.1 + 0.2, 1234.5678, -2.5e-9, 0.0].map(significant), ["0.3", "1234.57", "-2.5e-9", "0"]);
     }
 }

@@ -80,7 +80,7 @@ pub use self::{
     random::Random,
     run::{Activity, CriticalPath, Report, Simulation, Statistics, StopReason},
     statistics::Counters,
-    time::{Time, VirtualTime},
+    time::{ParseTimeError, Time, VirtualTime},
     unwind::catch_panic,
 };
 

@@ -1,10 +1,24 @@
 //! Simulated time: ticks, and the rounds within one tick.
 
-use std::{cmp::Ordering, fmt, ops};
+use std::{cmp::Ordering, fmt, ops, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
+
+/// The units that a time may be written in, with their ticks. One that ends another comes after it.
+const UNITS: [(&str, u64); 10] = [
+    ("ns", 1),
+    ("us", 1_000),
+    ("\u{b5}s", 1_000),
+    ("\u{3bc}s", 1_000),
+    ("ms", 1_000_000),
+    ("s", NANOS_PER_SECOND),
+    ("min", 60 * NANOS_PER_SECOND),
+    ("h", 3_600 * NANOS_PER_SECOND),
+    ("d", 86_400 * NANOS_PER_SECOND),
+    ("", NANOS_PER_SECOND),
+];
 
 /// An instant or a span of simulated time, in whole ticks of one nanosecond.
 ///
@@ -93,16 +107,60 @@ impl ops::Sub for Time {
     }
 }
 
-/// Exact seconds, such as `1.25 s`.
+/// The exact time: in seconds, such as `1.25 s`, or below a tenth of a second in `ms`, `µs` or `ns`.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.0 / NANOS_PER_SECOND, self.0 % NANOS_PER_SECOND) {
-            _ if *self == Self::NEVER => write!(f, "never"),
-            (seconds, 0) => write!(f, "{seconds} s"),
-            (seconds, nanos) => write!(f, "{seconds}.{} s", format!("{nanos:09}").trim_end_matches('0')),
+        let (unit, decimals) = match self.0 {
+            u64::MAX => return write!(f, "never"),
+            1..1_000 => ("ns", 0),
+            1_000..1_000_000 => ("µs", 3),
+            1_000_000..100_000_000 => ("ms", 6),
+            _ => ("s", 9),
+        };
+        let ticks = 10_u64.pow(decimals as u32);
+        match (self.0 / ticks, self.0 % ticks) {
+            (whole, 0) => write!(f, "{whole} {unit}"),
+            (whole, rest) => write!(f, "{whole}.{} {unit}", format!("{rest:0decimals$}").trim_end_matches('0')),
         }
     }
 }
+
+/// Reads seconds, or a number with `ns`, `us`, `ms`, `s`, `min`, `h` or `d`, to the nearest tick.
+///
+/// ```
+/// # use warpdevs_kernel::Time;
+/// assert_eq!("1.5us".parse(), Ok(Time::from_nanos(1500)));
+/// ```
+impl FromStr for Time {
+    type Err = ParseTimeError;
+
+    fn from_str(text: &str) -> Result<Self, ParseTimeError> {
+        if text == "never" {
+            return Ok(Self::NEVER);
+        }
+        let split = |&(unit, ticks)| Some((text.strip_suffix(unit)?.trim_end(), ticks));
+        let (number, ticks) = UNITS.iter().find_map(split).ok_or(ParseTimeError)?;
+        let seconds = ticks as f64 / NANOS_PER_SECOND as f64;
+        let rounded = || Self::try_from_secs_f64(number.parse::<f64>().ok()? * seconds);
+        exact(number, ticks).or_else(rounded).ok_or(ParseTimeError)
+    }
+}
+
+/// A plain decimal `number` of units with so many `ticks`. A float has too few digits for a late time to the tick.
+fn exact(number: &str, ticks: u64) -> Option<Time> {
+    let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+    let digits = format!("{whole}{fraction}");
+    let digits: u128 = digits.parse().ok().filter(|_| digits.bytes().all(|digit| digit.is_ascii_digit()))?;
+    let scale = 10_u128.checked_pow(fraction.len().try_into().ok()?)?;
+    let nearest = digits.checked_mul(ticks.into())?.checked_add(scale / 2)? / scale;
+    Some(nearest.try_into().map_or(Time::NEVER, Time))
+}
+
+/// A text that is not a [`Time`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected seconds, or a number with ns, us, ms, s, min, h or d")]
+#[non_exhaustive]
+pub struct ParseTimeError;
 
 impl fmt::Debug for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -201,6 +259,28 @@ mod tests {
         assert_eq!(Time::from_secs_f64(f64::INFINITY), Time::NEVER);
         assert_eq!(Time::try_from_secs_f64(-1.0), None);
         assert_eq!(Time::try_from_secs_f64(f64::NAN), None);
+    }
+
+    #[test]
+    fn a_time_is_read_with_its_unit() {
+        let nanos = |text: &str| text.parse().map(Time::nanos).ok();
+        let texts = ["100ns", "5us", "5 µs", "2ms", ".5", "1.5s", "3min", "0.5h", "1d", "1e-3", "2.5e3ns", "1.6ns"];
+        let seconds = NANOS_PER_SECOND;
+        let short = [100, 5_000, 5_000, 2_000_000, seconds / 2, 3 * seconds / 2];
+        let long = [180 * seconds, 1_800 * seconds, 86_400 * seconds, 1_000_000, 2_500, 2];
+        assert!(texts.map(nanos).into_iter().eq(short.into_iter().chain(long).map(Some)));
+        assert_eq!(nanos("123456789.000000001"), Some(123_456_789_000_000_001));
+        assert_eq!([nanos("1e11"), nanos("999999d")], [Some(u64::MAX); 2]);
+        for text in ["", ".", "ms", "-1", "-1ms", "nan", "1,5", "1.+5", "5m", "5Ms", "1mins", "1s2", "soon"] {
+            assert_eq!(nanos(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_time_is_printed_exactly_in_a_unit_that_suits_it() {
+        for text in ["0 s", "999 ns", "1 µs", "1.05 µs", "2 ms", "99.999999 ms", "0.1 s", "2.000000001 s", "never"] {
+            assert_eq!(text.parse::<Time>().unwrap().to_string(), text);
+        }
     }
 
     #[test]

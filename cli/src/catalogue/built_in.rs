@@ -47,7 +47,7 @@ impl BuiltIn for Phold {
             .objects(objects)
             .events(parameters.within("events", 1, 0..=MOST / objects)?)
             .remote(parameters.within("remote", 0.25, 0.0..=1.0)?)
-            .lookahead(Time::from_secs_f64(parameters.within("lookahead", 0.1, 0.0..=1.0)?))
+            .lookahead(parameters.share_of_a_second("lookahead", 0.1)?)
             .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?))
     }
 }

@@ -47,6 +47,6 @@ impl Definition {
 
     pub(crate) fn build(&self, parameters: &mut Parameters) -> Result<Built, Failure> {
         let built = (self.build)(parameters).and_then(|built| parameters.refuse_unknown().map(|()| built));
-        built.map_err(|cause| Failure::usage(format!("{}: {cause}", self.name)))
+        built.map_err(|cause| cause.into_failure(self.name))
     }
 }

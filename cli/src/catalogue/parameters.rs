@@ -1,10 +1,19 @@
 //! What `--set` gives a model that is written in Rust.
 
-use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
+use std::{
+    fmt::Display,
+    fs,
+    ops::RangeInclusive,
+    path::{Path, PathBuf},
+    str::FromStr,
+};
 
-use warpdevs_kernel::Time;
+use warpdevs_kernel::{Digest, Key, Time};
 
-use crate::units::{self, Setting};
+use crate::{
+    process::Failure,
+    units::{self, Setting},
+};
 
 /// The values of `--set KEY=VALUE`.
 ///
@@ -17,23 +26,31 @@ pub struct Parameters {
     /// The keys that change no result.
     incidental: Vec<&'static str>,
     stop_time: Option<Time>,
+    files: Vec<PathBuf>,
 }
 
-/// Why a model cannot be built from its parameters. The command reports it as wrong usage.
+/// Why a model cannot be built from its parameters. The command reports it as wrong usage, unless a file is at fault.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ParameterError(String);
+#[error("{message}")]
+pub struct ParameterError {
+    message: String,
+    is_in_a_file: bool,
+}
 
 impl ParameterError {
     /// An error that the model finds itself, such as two values that do not go together.
     pub fn new(message: impl Into<String>) -> Self {
-        Self(message.into())
+        Self { message: message.into(), is_in_a_file: false }
+    }
+
+    pub(super) fn into_failure(self, model: &str) -> Failure {
+        if self.is_in_a_file { Failure::new(self) } else { Failure::usage(format!("{model}: {self}")) }
     }
 }
 
 impl Parameters {
     pub(crate) fn new(given: &[Setting]) -> Self {
-        Self { given: given.to_vec(), answers: Vec::new(), incidental: Vec::new(), stop_time: None }
+        Self { given: given.to_vec(), answers: Vec::new(), incidental: Vec::new(), stop_time: None, files: Vec::new() }
     }
 
     /// The value of `key`, or `default`.
@@ -51,14 +68,59 @@ impl Parameters {
         self.answer(key, default, parse, T::to_string)
     }
 
-    /// A time, in seconds or as `hh:mm:ss:ms`.
+    /// A time: seconds, a number with a unit such as `5us`, or `hh:mm:ss:ms`.
     pub fn time(&mut self, key: &str, default: Time) -> Result<Time, ParameterError> {
         self.answer(key, default, units::time, |&time| units::seconds(time))
+    }
+
+    /// What `parse` makes of the file that `key` names, given its path and its bytes, or `None` if `key` is not set.
+    ///
+    /// The bytes identify the model, and the path does not. So a checkpoint resumes with a file that has moved and not
+    /// with one that has changed, and ranks with different files are refused. No output may replace the file.
+    /// An error of `parse` is printed as it is, so it should name the file and the line.
+    pub fn file<T, E: Display>(
+        &mut self,
+        key: &str,
+        parse: impl FnOnce(&Path, &[u8]) -> Result<T, E>,
+    ) -> Result<Option<T>, ParameterError> {
+        let Some((path, bytes)) = self.read(key)? else { return Ok(None) };
+        parse(&path, &bytes)
+            .map(Some)
+            .map_err(|cause| ParameterError { message: cause.to_string(), is_in_a_file: true })
+    }
+
+    fn read(&mut self, key: &str) -> Result<Option<(PathBuf, Vec<u8>)>, ParameterError> {
+        let Some(path) = self.given(key).filter(|path| !path.is_empty()).map(PathBuf::from) else {
+            self.answers.push(Setting { key: key.to_owned(), value: String::new() });
+            return Ok(None);
+        };
+        let unreadable =
+            |cause| ParameterError { message: format!("cannot read {}: {cause}", path.display()), is_in_a_file: true };
+        let bytes = fs::read(&path).map_err(unreadable)?;
+        let mut fingerprint = Digest::default();
+        fingerprint.add(Key::new(0, 0), &bytes);
+        self.answers
+            .push(Setting { key: key.to_owned(), value: format!("(a file with the fingerprint {fingerprint})") });
+        self.files.push(path.clone());
+        Ok(Some((path, bytes)))
+    }
+
+    /// A time of at most one second. It identifies the model as the float that it was written as.
+    pub(super) fn share_of_a_second(&mut self, key: &str, default: f64) -> Result<Time, ParameterError> {
+        let parse = |text: &str| {
+            let seconds = text.parse().ok().or_else(|| Some(units::time(text).ok()?.as_secs_f64()));
+            seconds.filter(|seconds| (0.0..=1.0).contains(seconds)).ok_or("it takes a time from 0 to 1 s".to_owned())
+        };
+        self.answer(key, default, parse, f64::to_string).map(Time::from_secs_f64)
     }
 
     /// Stops a run at `time` unless `--until` says otherwise. A model that never runs out of events should call this.
     pub fn stop_time(&mut self, time: Time) {
         self.stop_time = Some(time);
+    }
+
+    fn given(&self, key: &str) -> Option<&str> {
+        self.given.iter().rfind(|setting| setting.key == key).map(|setting| setting.value.as_str())
     }
 
     fn answer<T>(
@@ -68,9 +130,9 @@ impl Parameters {
         parse: impl FnOnce(&str) -> Result<T, String>,
         show: impl FnOnce(&T) -> String,
     ) -> Result<T, ParameterError> {
-        let value = match self.given.iter().rfind(|setting| setting.key == key) {
-            Some(Setting { value, .. }) => {
-                parse(value).map_err(|cause| ParameterError(format!("`{key}` cannot be `{value}`: {cause}")))?
+        let value = match self.given(key) {
+            Some(value) => {
+                parse(value).map_err(|cause| ParameterError::new(format!("`{key}` cannot be `{value}`: {cause}")))?
             }
             None => default,
         };
@@ -82,7 +144,7 @@ impl Parameters {
         let is_known = |given: &Setting| self.answers.iter().any(|answer| answer.key == given.key);
         let Some(Setting { key, .. }) = self.given.iter().find(|given| !is_known(given)) else { return Ok(()) };
         let keys: Vec<&str> = self.answers.iter().map(|answer| answer.key.as_str()).collect();
-        Err(ParameterError(match keys[..] {
+        Err(ParameterError::new(match keys[..] {
             [] => format!("unknown parameter `{key}`: this model has no parameters"),
             _ => format!("unknown parameter `{key}`; the parameters are {}", keys.join(", ")),
         }))
@@ -102,6 +164,11 @@ impl Parameters {
     pub(crate) fn identity(&self, name: &str) -> String {
         let decisive = self.answers.iter().filter(|answer| !self.incidental.contains(&answer.key.as_str()));
         decisive.fold(name.to_owned(), |text, answer| format!("{text} {answer}"))
+    }
+
+    /// The files that the model has read.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     pub(crate) fn default_stop_time(&self) -> Option<Time> {

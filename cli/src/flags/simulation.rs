@@ -8,7 +8,7 @@ use crate::units::{self, Setting};
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Simulation")]
 pub(crate) struct SimulationFlags {
-    /// The stop time, inclusive: seconds, or hh:mm:ss:ms
+    /// The stop time, inclusive: seconds, a number with a unit such as 5us or 3min, or hh:mm:ss:ms
     #[arg(short = 't', long, value_name = "TIME", value_parser = units::time, allow_negative_numbers = true)]
     pub(crate) until: Option<Time>,
     /// Seeds every random stream

@@ -132,8 +132,8 @@ impl<'a> Request<'a> {
         if self.flags.events.is_some() {
             identity += &format!(" with the events whose fingerprint is {}", contents.fingerprint());
         }
-        let stop_time = parameters.default_stop_time();
-        Ok(Loaded { name, identity, stop_time, contents, inputs: Vec::new(), partition_file: None, body })
+        let (stop_time, inputs) = (parameters.default_stop_time(), parameters.files().to_vec());
+        Ok(Loaded { name, identity, stop_time, contents, inputs, partition_file: None, body })
     }
 
     fn load_cdpp(&self, name: String, stop_time: Option<Time>, model: cdpp::Model) -> Result<Loaded, Failure> {

@@ -44,6 +44,6 @@ impl Progress {
         });
         let rate = units::abridged(events as f64 / self.started.elapsed().as_secs_f64());
         bar.set_position((time - self.from).nanos());
-        bar.set_message(format!("at {:.3} s, {rate} events a second", time.as_secs_f64()));
+        bar.set_message(format!("at {}, {rate} events a second", units::elapsed(time.as_secs_f64())));
     }
 }

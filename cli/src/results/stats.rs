@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use serde::{Serialize, Serializer};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use warpdevs_devs::Metrics;
+use warpdevs_kernel::statistics::Aggregate;
 
 use super::{destination, summary::Summary};
 use crate::process::Failure;
@@ -33,6 +34,11 @@ impl Stats {
         stats.insert("peak_memory_bytes", report.peak_memory_bytes);
         stats.insert("efficiency", report.statistics.efficiency());
         json!(report.statistics).as_object().into_iter().flatten().for_each(|(key, value)| stats.insert(key, value));
+        let statistics: Map<String, Value> =
+            report.counters.aggregates().map(|(name, aggregate)| (name.to_owned(), figures(aggregate))).collect();
+        if !statistics.is_empty() {
+            stats.insert("statistics", statistics);
+        }
         report.counters.iter().for_each(|(key, count)| stats.insert(key, count));
         if let Some(metrics) = metrics {
             stats.insert("parallelism", metrics.parallelism);
@@ -53,6 +59,11 @@ impl Stats {
     pub(crate) fn write(&self, path: &Path) -> Result<(), Failure> {
         destination::write(path, |file| writeln!(file, "{}", serde_json::to_string_pretty(self)?))
     }
+}
+
+fn figures(aggregate: &Aggregate) -> Value {
+    let figure = |(label, value)| (label, if label == "count" { json!(aggregate.count()) } else { json!(value) });
+    aggregate.figures().map(figure).collect()
 }
 
 impl Serialize for Stats {

@@ -2,11 +2,11 @@
 
 use std::{fmt, time::Duration};
 
-use warpdevs_kernel::Report;
+use warpdevs_kernel::{Counters, Report};
 
 use crate::{
     plan::Plan,
-    units::{abridged, bytes, elapsed, grouped},
+    units::{abridged, bytes, elapsed, grouped, significant},
 };
 
 /// What was run, and what came of it.
@@ -46,6 +46,22 @@ impl fmt::Display for Summary<'_> {
         if let Some(prediction) = self.prediction {
             writeln!(f, "predicted   {} on the simulated machine", elapsed(prediction.as_secs_f64()))?;
         }
-        write!(f, "digest      {digest}")
+        write!(f, "digest      {digest}")?;
+        statistics_of(counters).try_for_each(|line| write!(f, "\n{line}"))
     }
+}
+
+/// The model's own statistics: an empty line, and then a line for each name.
+fn statistics_of(counters: &Counters) -> impl Iterator<Item = String> {
+    let width = counters.aggregates().map(|(name, _)| name.chars().count()).max();
+    let figure = |(label, value): (&str, f64)| match label {
+        "count" => format!("count {}", grouped(value as u64)),
+        _ => format!("{} {}", label.replace("time_weighted_", "time-weighted "), significant(value)),
+    };
+    let lines = counters.aggregates().map(move |(name, aggregate)| {
+        let figures: Vec<String> = aggregate.figures().map(figure).collect();
+        let figures = if figures.is_empty() { "nothing was recorded".to_owned() } else { figures.join(", ") };
+        format!("{name:0$} {figures}", width.unwrap_or(0).max(11))
+    });
+    width.map(|_| String::new()).into_iter().chain(lines)
 }

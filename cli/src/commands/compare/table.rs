@@ -1,5 +1,7 @@
 //! A comparison as people read it, in the terminal or on the page.
 
+use warpdevs_kernel::Time;
+
 use super::comparison::{Comparison, Figures, Row, Verdict};
 use crate::units::{bytes, elapsed, grouped};
 
@@ -78,7 +80,10 @@ impl Table {
 /// What was run, in one sentence.
 pub(super) fn caption(comparison: &Comparison) -> String {
     let Comparison { model, seed, until_seconds, options, cores, digest, rows, .. } = comparison;
-    let until = until_seconds.map_or("to its end".to_owned(), |seconds| format!("until {seconds} s"));
+    let until = until_seconds.map_or("to its end".to_owned(), |seconds| match Time::try_from_secs_f64(seconds) {
+        Some(time) if seconds < 1.0 => format!("until {time}"),
+        _ => format!("until {seconds} s"),
+    });
     let options: String = options.iter().map(|option| format!(", {option}")).collect();
     let runs = match rows.first().and_then(Row::figures).map_or(0, |baseline| baseline.seconds.len()) {
         1 => "one run".to_owned(),

@@ -46,7 +46,7 @@ pub(crate) struct Flags {
     /// One layer, by its coordinates after the first two, from 0 [default: all, side by side]
     #[arg(long, value_name = "N[,N]", value_delimiter = ',', help_heading = "What is drawn")]
     pub(super) layer: Vec<u32>,
-    /// The time of the first frame: seconds, or hh:mm:ss:ms
+    /// The time of the first frame: seconds, a number with a unit such as 5us or 3min, or hh:mm:ss:ms
     #[arg(long, value_name = "TIME", value_parser = units::time, default_value = "0", help_heading = "What is drawn")]
     pub(super) from: Time,
     /// The time of the last frame

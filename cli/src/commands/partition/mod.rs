@@ -40,7 +40,7 @@ pub(crate) struct Flags {
     /// Draw the parts, and the speedup in each cycle, as SVG
     #[arg(long, value_name = "FILE.svg")]
     picture: Option<PathBuf>,
-    /// The stop time of the run that the partition is for: seconds, or hh:mm:ss:ms
+    /// The stop time of the run that the partition is for: seconds, a number with a unit such as 5us or 3min, or hh:mm:ss:ms
     #[arg(short = 't', long, value_name = "TIME", value_parser = units::time)]
     until: Option<Time>,
     /// Seeds the method and the profiling run

@@ -36,7 +36,7 @@ pub(crate) struct Flags {
     /// Write the run's figures as JSON; `-` is standard output
     #[arg(long, value_name = "FILE", value_parser = flags::path_or_stdout())]
     pub(super) stats: Option<PathBuf>,
-    /// The stop time, inclusive: seconds, or hh:mm:ss:ms
+    /// The stop time, inclusive: seconds, a number with a unit such as 5us or 3min, or hh:mm:ss:ms
     #[arg(short = 't', long, value_name = "TIME", value_parser = units::time, allow_negative_numbers = true)]
     pub(super) until: Option<Time>,
     /// Seeds every random stream
