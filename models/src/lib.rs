@@ -1,6 +1,7 @@
 //! Benchmark and example models for warpdevs.
 //!
-//! [`Phold`] is a kernel model. [`Devstone`], [`ClassicDevstone`], [`Gpt`], [`Flow`] and [`Qos`] describe DEVS networks.
+//! [`Phold`], [`Circuit`], [`Sandpile`] and [`Pcs`] are kernel models.
+//! [`Devstone`], [`ClassicDevstone`], [`Gpt`], [`Flow`] and [`Qos`] describe DEVS networks.
 //! [`EXAMPLES`] are models in CD++'s language, and [`atomic_types`] are the atomic models that such files can name.
 //!
 //! ```
@@ -14,24 +15,31 @@
 //! ```
 
 mod cdpp;
+mod circuit;
 mod classic_devstone;
 mod devstone;
 mod examples;
 mod flow;
 mod gpt;
+mod pcs;
 mod phold;
 mod qos;
+mod sandpile;
+mod torus;
 mod work;
 
 pub use self::{
     cdpp::atomic_types,
+    circuit::{Circuit, Netlist, NetlistError},
     classic_devstone::{ClassicDevstone, MessageRow, message_table},
     devstone::{Devstone, DevstoneKind, UnknownKind},
     examples::{EXAMPLES, Example},
     flow::{Flow, FlowShape, UnknownShape},
     gpt::Gpt,
+    pcs::Pcs,
     phold::Phold,
     qos::{Qos, QosPart, UnknownPart},
+    sandpile::Sandpile,
 };
 
 #[cfg(doctest)]

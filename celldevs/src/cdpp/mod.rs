@@ -52,4 +52,5 @@ pub use log::{
 };
 pub use number::{NumberFormat, NumberFormatError};
 pub use problem::{Problem, Problems};
+pub use text::decode::decode as decode_text;
 pub use time::{Clock, ClockError};

@@ -6,7 +6,9 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 const END_OF_FILE: char = '\x1a';
 
 /// Decodes UTF-8, UTF-16 or Windows-1252 (which covers Latin-1), and undoes what word processors do to plain text.
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+///
+/// Every line of the result ends with `\n`. The error says why the bytes are no text.
+pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err("it is UTF-32; save it as UTF-8");
     }

@@ -1,6 +1,6 @@
 //! Text that remembers which file, and which macro, each of its bytes came from.
 
-mod decode;
+pub(super) mod decode;
 mod file;
 mod inputs;
 mod macros;
