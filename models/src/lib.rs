@@ -1,7 +1,7 @@
 //! Benchmark and example models for warpdevs.
 //!
 //! [`Phold`], [`Circuit`], [`Sandpile`] and [`Pcs`] are kernel models.
-//! [`Devstone`], [`ClassicDevstone`], [`Gpt`], [`Flow`] and [`Qos`] describe DEVS networks.
+//! [`Devstone`], [`ClassicDevstone`], [`Gpt`], [`Flow`], [`Qos`] and [`Queues`] describe DEVS networks.
 //! [`EXAMPLES`] are models in CD++'s language, and [`atomic_types`] are the atomic models that such files can name.
 //!
 //! ```
@@ -24,6 +24,7 @@ mod gpt;
 mod pcs;
 mod phold;
 mod qos;
+mod queues;
 mod sandpile;
 mod torus;
 mod work;
@@ -39,6 +40,7 @@ pub use self::{
     pcs::Pcs,
     phold::Phold,
     qos::{Qos, QosPart, UnknownPart},
+    queues::{Queues, Routing, UnknownRouting},
     sandpile::Sandpile,
 };
 

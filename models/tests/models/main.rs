@@ -7,3 +7,4 @@ mod flow;
 mod gpt;
 mod heat_coordinators;
 mod qos;
+mod queues;
