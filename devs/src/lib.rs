@@ -32,7 +32,7 @@ mod record;
 mod table;
 mod value;
 
-pub use warpdevs_kernel::{Counters, Key, Random, Reversible, State, Time};
+pub use warpdevs_kernel::{Counters, Key, Random, Reversible, State, Time, statistics};
 
 pub use self::{
     atomic::{Atomic, Bag, Context, Input, Outputs},

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use warpdevs_devs::{
     Atomic, Bag, Child, Component, Context, Counters, Coupled, In, Network, NetworkBuilder, Out, Outputs, Port, Random,
     Time,
+    statistics::{Tally, TimeWeighted},
 };
 
 const IN: In<Job> = In::new("in");
@@ -55,7 +56,8 @@ impl FromStr for Routing {
 /// A square of servers, among which a fixed number of jobs circulates for ever.
 ///
 /// A service takes a least time and an exponential time, 1 s on average in all, and then the job leaves on one of four
-/// outputs at random. The run counts the jobs `served`, and a `checksum` of their departures.
+/// outputs at random. The run counts the jobs `served`, and a `checksum` of their departures. Its statistics are the
+/// `sojourn` of a job at a server, in seconds, and the `utilization` of the servers.
 ///
 /// The defaults are a torus of 100 by 100 servers with 4 jobs each, and a least service time of 0.1 s.
 #[derive(Clone, Debug)]
@@ -123,6 +125,8 @@ impl Queues {
             least,
             served: 0,
             checksum: 0,
+            sojourn: Tally::default(),
+            busy: TimeWeighted::default(),
         };
         Component::new(build).reaction(least)
     }
@@ -148,10 +152,13 @@ struct Server {
     least: Time,
     served: u64,
     checksum: u64,
+    sojourn: Tally,
+    busy: TimeWeighted,
 }
 
 impl Server {
-    fn start_service(&mut self) {
+    fn start_service(&mut self, now: Time) {
+        self.busy.set(now, if self.line.is_empty() { 0.0 } else { 1.0 });
         if self.line.is_empty() {
             self.remaining = Time::NEVER;
             return;
@@ -170,7 +177,7 @@ impl Atomic for Server {
     fn initialize(&mut self, context: &mut Context) {
         let mut seeder = SplitMix64::seed_from_u64(self.number.wrapping_add(context.seed() << 32));
         self.stream = SplitMix64::seed_from_u64(seeder.next_u64());
-        self.start_service();
+        self.start_service(context.now());
     }
 
     fn time_advance(&self) -> Time {
@@ -185,7 +192,8 @@ impl Atomic for Server {
         let job = self.line.pop_front().expect("only a busy server is imminent");
         self.served += 1;
         self.checksum += (31 * job.id + job.hops).wrapping_add(context.now().nanos()) % 1_000_003;
-        self.start_service();
+        self.sojourn.record(context.now(), (context.now() - job.arrived).as_secs_f64());
+        self.start_service(context.now());
     }
 
     fn external(&mut self, elapsed: Time, bag: &Bag, context: &mut Context) {
@@ -194,7 +202,7 @@ impl Atomic for Server {
             self.line.push_back(Job { id: job.id, hops: job.hops + 1, arrived: context.now() });
         }
         if was_idle {
-            self.start_service();
+            self.start_service(context.now());
         } else {
             self.remaining = self.remaining - elapsed;
         }
@@ -203,5 +211,7 @@ impl Atomic for Server {
     fn count(&self, counters: &mut Counters) {
         counters.add("served", self.served);
         counters.add("checksum", self.checksum);
+        counters.add_tally("sojourn", &self.sojourn);
+        counters.add_time_weighted("utilization", &self.busy);
     }
 }

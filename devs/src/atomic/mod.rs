@@ -57,7 +57,7 @@ pub trait Atomic: State {
         let _ = context;
     }
 
-    /// Adds the model's own figures to the run's statistics, at its end.
+    /// Adds the model's own counts and [statistics](crate::statistics) to the run's report, at its end.
     fn count(&self, counters: &mut Counters) {
         let _ = counters;
     }

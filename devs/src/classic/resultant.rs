@@ -107,7 +107,9 @@ impl Atomic for Resultant {
     }
 
     fn count(&self, counters: &mut Counters) {
-        for (name, count) in self.root.counters().iter() {
+        let within = self.root.counters(counters.end());
+        within.aggregates().for_each(|(name, aggregate)| counters.add_aggregate(name, aggregate));
+        for (name, count) in within.iter() {
             match name {
                 // These two count the transitions of the parallel model, this one among them.
                 "internal_transitions" | "external_transitions" => counters.add(&format!("classic_{name}"), count),

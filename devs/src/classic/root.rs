@@ -94,9 +94,9 @@ impl Root {
         digest
     }
 
-    /// The atomic models' transitions, and their own figures.
-    pub(super) fn counters(&self) -> Counters {
-        let mut counters = Counters::default();
+    /// The atomic models' transitions, and their own figures up to the time `end`.
+    pub(super) fn counters(&self, end: Time) -> Counters {
+        let mut counters = Counters::at(end);
         self.simulators.models.iter().for_each(|model| model.count(&mut counters));
         counters
     }

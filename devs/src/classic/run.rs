@@ -17,6 +17,8 @@ pub struct Run {
     now: Time,
     /// The rounds that `now` has had.
     rounds: u32,
+    /// The latest time that the run has been advanced to, whether or not anything happened then.
+    reached: Time,
 }
 
 impl Run {
@@ -24,7 +26,15 @@ impl Run {
     pub fn new(model: &Model, simulator: Simulator, seed: u64) -> Self {
         let mut root = Root::new(model);
         root.start(Start::Fresh, simulator, &Setting::new(model.network(), Time::ZERO, seed, 0));
-        Self { model: model.clone(), root, seed, round_limit: 1_000_000, now: Time::ZERO, rounds: 0 }
+        Self {
+            model: model.clone(),
+            root,
+            seed,
+            round_limit: 1_000_000,
+            now: Time::ZERO,
+            rounds: 0,
+            reached: Time::ZERO,
+        }
     }
 
     /// Sets how many firings one time may have before it counts as a zero-delay loop. The default is a million.
@@ -49,6 +59,7 @@ impl Run {
             }
             let next = self.root.next_time(&self.model);
             if next > until || next == Time::NEVER {
+                self.reached = self.reached.max(if until == Time::NEVER { self.now } else { until });
                 return Ok(());
             }
             if next > self.now {
@@ -71,8 +82,8 @@ impl Run {
         self.root.digest()
     }
 
-    /// The transitions so far, and the models' own figures.
+    /// The transitions so far, and the models' own figures up to the time of the last [advance](Self::advance).
     pub fn counters(&self) -> Counters {
-        self.root.counters()
+        self.root.counters(self.reached.max(self.now))
     }
 }

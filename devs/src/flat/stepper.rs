@@ -111,9 +111,9 @@ impl<'a> Stepper<'a> {
         digest
     }
 
-    /// The transitions and messages so far, and the models' own figures.
+    /// The transitions and messages so far, and the models' own figures up to the time of the last step.
     pub fn counters(&self) -> Counters {
-        let mut counters = Counters::default();
+        let mut counters = Counters::at(self.now);
         self.coordinator.count(&mut counters);
         counters
     }

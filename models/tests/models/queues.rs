@@ -29,10 +29,17 @@ fn the_counts_are_those_of_other_simulators() {
 fn exponential_servers_have_the_throughput_of_gordon_and_newell() {
     for (side, jobs, routing) in [(5, 4, Routing::Torus), (5, 1, Routing::Random), (2, 2, Routing::Torus)] {
         let (servers, seconds) = (side * side, u64::from(400_000 / (side * side)));
-        let [served, _] = counts(&run(Queues::default().side(side).jobs(jobs).least(Time::ZERO).routing(routing), seconds));
-        let measured = served as f64 / f64::from(servers) / seconds as f64;
-        let theory = f64::from(servers * jobs) / f64::from(servers * jobs + servers - 1);
-        assert!((measured / theory - 1.0).abs() < 0.01, "{servers} servers each serve {measured}, not {theory}");
+        let report = run(Queues::default().side(side).jobs(jobs).least(Time::ZERO).routing(routing), seconds);
+        let throughput = f64::from(servers * jobs) / f64::from(servers * jobs + servers - 1);
+        let statistic = |name| report.counters.aggregate(name).unwrap();
+        for (name, measured, theory) in [
+            ("throughput", counts(&report)[0] as f64 / f64::from(servers) / seconds as f64, throughput),
+            ("utilization", statistic("utilization").time_weighted_mean().unwrap(), throughput),
+            // Little's law gives the sojourn time.
+            ("sojourn", statistic("sojourn").mean().unwrap(), f64::from(jobs) / throughput),
+        ] {
+            assert!((measured / theory - 1.0).abs() < 0.01, "the {name} of {servers} is {measured}, not {theory}");
+        }
     }
 }
 
@@ -49,6 +56,7 @@ fn several_lps_give_the_sequential_result() {
         rollbacks += optimistic.statistics.rollbacks;
         for report in [optimistic, conservative] {
             assert_eq!((report.digest, counts(&report)), (expected.digest, counts(&expected)));
+            assert!(report.counters.aggregates().eq(expected.counters.aggregates()));
         }
     }
     assert!(rollbacks > 0);
