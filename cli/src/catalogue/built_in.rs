@@ -2,7 +2,10 @@
 
 use warpdevs_devs::{NetworkBuilder, classic};
 use warpdevs_kernel::{Model, Time};
-use warpdevs_models::{ClassicDevstone, Devstone, DevstoneKind, Flow, FlowShape, Gpt, Phold, Qos, QosPart};
+use warpdevs_models::{
+    Circuit, ClassicDevstone, Devstone, DevstoneKind, Flow, FlowShape, Gpt, Netlist, Pcs, Phold, Qos, QosPart, Queues,
+    Routing, Sandpile,
+};
 
 use super::{
     definition::Definition,
@@ -11,11 +14,14 @@ use super::{
 
 /// The most objects, pending events or atomic models. More would take tens of gigabytes, so it is likely a slip.
 const MOST: u32 = 1 << 28;
+/// The side of a square of that many.
+const MOST_SIDE: u32 = MOST.isqrt();
 /// A second of work in one event.
 const MOST_WORK_NS: u64 = 1_000_000_000;
 
 pub(super) fn devs_models() -> Vec<Definition> {
     vec![
+        Definition::devs("queues", "A closed network of FIFO servers", queues),
         Definition::devs("devstone", "DEVStone: a synthetic hierarchy of kind LI, HI, HO or HOmod", devstone),
         Definition::devs("gpt", "Copies of a generator, queue, CPU and transducer", gpt),
         Definition::devs(
@@ -50,6 +56,61 @@ impl BuiltIn for Phold {
             .lookahead(parameters.share_of_a_second("lookahead", 0.1)?)
             .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?))
     }
+}
+
+impl BuiltIn for Circuit {
+    const NAME: &str = "circuit";
+    const ABOUT: &str = "Gate-level logic, from an ISCAS .bench netlist or else a generated one";
+
+    fn from_parameters(parameters: &mut Parameters) -> Result<Self, ParameterError> {
+        let netlist = match parameters.file("netlist", |path, bytes| Netlist::parse(&path.to_string_lossy(), bytes))? {
+            Some(netlist) => netlist,
+            None => Netlist::generate(parameters.within("gates", 20_000, 1..=MOST)?),
+        };
+        let cycles = parameters.within("cycles", 2000, 0..=u32::MAX)?;
+        parameters.stop_time(Circuit::stop_time(cycles.into()));
+        parameters.disregard("cycles");
+        Ok(Circuit::new(netlist))
+    }
+}
+
+impl BuiltIn for Sandpile {
+    const NAME: &str = "sandpile";
+    const ABOUT: &str = "Grains that fall on one site of a torus, and topple outwards";
+
+    fn from_parameters(parameters: &mut Parameters) -> Result<Self, ParameterError> {
+        parameters.stop_time(Time::from_secs(15_000));
+        Ok(Sandpile::default().side(parameters.within("side", 300, 1..=MOST_SIDE)?))
+    }
+}
+
+impl BuiltIn for Pcs {
+    const NAME: &str = "pcs";
+    const ABOUT: &str = "A cellular telephone network, whose calls are refused or dropped when no channel is free";
+
+    fn from_parameters(parameters: &mut Parameters) -> Result<Self, ParameterError> {
+        parameters.stop_time(Time::from_secs(500));
+        let side = parameters.within("side", 100, 1..=MOST_SIDE)?;
+        Ok(Pcs::default()
+            .side(side)
+            .channels(parameters.within("channels", 15, 0..=MOST)?)
+            .portables(parameters.within("portables", 50, 0..=MOST / (side * side))?)
+            .idle(parameters.time("idle", Time::from_secs(200))?)
+            .call(parameters.time("call", Time::from_secs(50))?)
+            .stay(parameters.time("stay", Time::from_secs(100))?)
+            .warm_up(parameters.time("warm-up", Time::ZERO)?))
+    }
+}
+
+fn queues(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
+    parameters.stop_time(Time::from_secs(200));
+    let side = parameters.within("side", 100, 1..=MOST_SIDE)?;
+    let queues = Queues::default()
+        .side(side)
+        .jobs(parameters.within("jobs", 4, 0..=MOST / (side * side))?)
+        .least(parameters.share_of_a_second("least", 0.1)?)
+        .routing(parameters.get("routing", Routing::Torus)?);
+    Ok(queues.network())
 }
 
 fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {

@@ -9,7 +9,7 @@ use warpdevs_kernel::{
     Model,
     protocol::{CheckRollback, Conservative, NoTime, Protocol, Sequential, TimeWarp, Window},
 };
-use warpdevs_models::Phold;
+use warpdevs_models::{Circuit, Pcs, Phold, Sandpile};
 
 use super::{
     built_in::{self, BuiltIn},
@@ -102,6 +102,9 @@ impl Models for Nothing {
 impl Models for () {
     fn register(self, protocols: &impl Protocols, catalogue: &mut Catalogue) {
         add_built_in::<Phold>(protocols, catalogue);
+        add_built_in::<Circuit>(protocols, catalogue);
+        add_built_in::<Sandpile>(protocols, catalogue);
+        add_built_in::<Pcs>(protocols, catalogue);
         add_devs(protocols, catalogue);
     }
 }

@@ -7,7 +7,7 @@ use crate::units::{self, Setting};
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Model")]
 pub(crate) struct ModelFlags {
-    /// A CD++ model file, or a built-in model (`warpdevs examples` lists them) [default: model.ma]
+    /// A CD++ model file, a .bench netlist, or a built-in model (`warpdevs examples` lists them) [default: model.ma]
     #[arg(conflicts_with = "model_file")]
     pub(crate) model: Option<PathBuf>,
     /// A CD++ model file

@@ -58,6 +58,8 @@ pub(crate) struct Request<'a> {
 /// What the command line names.
 enum Source<'a> {
     Rust(&'a Definition),
+    /// A `.bench` file, and the model that takes it as its parameter `netlist`.
+    Netlist(&'a Definition, &'a Path),
     Example(&'static Example),
     File(&'a Path),
 }
@@ -78,7 +80,8 @@ impl<'a> Request<'a> {
         let partition_file = partition_path.map(PartitionFile::read).transpose()?;
         let loader = || self.loader(partition_file.as_ref());
         let mut model = match self.source()? {
-            Source::Rust(definition) => self.load_rust(definition)?,
+            Source::Rust(definition) => self.load_rust(definition, &self.flags.parameters)?,
+            Source::Netlist(circuit, path) => self.load_netlist(circuit, path)?,
             Source::Example(example) => {
                 let model = loader()?.load_text(&format!("{}.ma", example.name()), example.text())?;
                 self.load_cdpp(example.name().to_owned(), Some(EXAMPLE_STOP_TIME), model)?
@@ -99,8 +102,14 @@ impl<'a> Request<'a> {
     /// A built-in's name comes before a file's, so that a command means the same in every folder.
     fn source(&self) -> Result<Source<'a>, Failure> {
         let catalogue = &self.context.catalogue;
+        let file = |path: &'a Path| match (path.extension(), catalogue.model("circuit")) {
+            (Some(extension), Some(circuit)) if extension.eq_ignore_ascii_case("bench") => {
+                Source::Netlist(circuit, path)
+            }
+            _ => Source::File(path),
+        };
         let Some(path) = &self.flags.model else {
-            return Ok(Source::File(self.flags.model_file.as_deref().unwrap_or(Path::new("model.ma"))));
+            return Ok(file(self.flags.model_file.as_deref().unwrap_or(Path::new("model.ma"))));
         };
         let name = path.to_string_lossy();
         if let Some(definition) = catalogue.model(&name) {
@@ -108,7 +117,7 @@ impl<'a> Request<'a> {
         } else if let Some(example) = catalogue.examples().iter().find(|example| example.name() == name) {
             Ok(Source::Example(example))
         } else if name.contains(['.', '/', '\\']) || path.exists() {
-            Ok(Source::File(path))
+            Ok(file(path))
         } else {
             let names =
                 catalogue.models().map(|model| model.name).chain(catalogue.examples().iter().map(Example::name));
@@ -117,9 +126,18 @@ impl<'a> Request<'a> {
         }
     }
 
-    fn load_rust(&self, definition: &Definition) -> Result<Loaded, Failure> {
+    fn load_netlist(&self, circuit: &Definition, path: &Path) -> Result<Loaded, Failure> {
+        let netlist = Setting { key: "netlist".to_owned(), value: path.display().to_string() };
+        if self.flags.parameters.iter().any(|given| given.key == netlist.key) {
+            return Err(Failure::usage(format!("{} is the netlist, so --set cannot name another", netlist.value)));
+        }
+        let name = netlist.value.clone();
+        Ok(Loaded { name, ..self.load_rust(circuit, &[&self.flags.parameters[..], &[netlist]].concat())? })
+    }
+
+    fn load_rust(&self, definition: &Definition, given: &[Setting]) -> Result<Loaded, Failure> {
         self.refuse_cdpp_flags(definition.name)?;
-        let (name, mut parameters) = (definition.name.to_owned(), Parameters::new(&self.flags.parameters));
+        let (name, mut parameters) = (definition.name.to_owned(), Parameters::new(given));
         let (body, contents) = match (definition.build(&mut parameters)?, &self.flags.events) {
             (Built::Kernel(model), None) => (Body::Kernel(model), Contents::default()),
             (Built::Kernel(_), Some(_)) => {

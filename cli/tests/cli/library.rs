@@ -14,9 +14,13 @@ use warpdevs::{
         Bag, Context, Lookahead, Model, Object, ObjectId, Time,
         protocol::{Lp, Protocol, Window},
     },
+    models::{Gpt, Phold},
 };
 
-use crate::{compare::document, program::Sandbox};
+use crate::{
+    compare::document,
+    program::{Sandbox, row_of_cells},
+};
 
 /// The tests' own binary stands in for the user's program: started for one test and with this variable, it is the app.
 const ARGUMENTS: &str = "WARPDEVS_TEST_ARGUMENTS";
@@ -25,37 +29,46 @@ fn extended() -> Sandbox {
     if let Ok(arguments) = env::var(ARGUMENTS) {
         let status = App::new()
             .model("relay", "A baton that goes round", |parameters| Ok(Relay(parameters.get("flaw", String::new())?)))
-            .protocol(Lockstep(Window::default()))
+            .protocol(Lockstep("lockstep"))
+            .protocol(Lockstep("conservative"))
             .devs_model("beat", "One metronome", |parameters| {
                 let mut top = Coupled::new();
                 top.add("metronome", Metronome(parameters.time("period", Time::from_secs(1))?));
                 Ok(Network::builder(top))
             })
+            .model("queues", "It has the name of a built-in DEVS model", |_| Ok(Relay(String::new())))
+            .devs_model("pcs", "It has the name of a built-in kernel model", |_| Ok(Gpt::default().network()))
             .atomic("Metronome", |section| Some(Metronome(section.time("period")?)))
             .main_with(["extended"].into_iter().chain(arguments.split_whitespace()));
-        process::exit((0..=2).find(|&code| status == code.into()).unwrap().into());
+        exit(status);
     }
-    Sandbox::starting(|arguments| {
-        let mut command = process::Command::new(env::current_exe().unwrap());
-        command.args(["--exact", "library::an_added_protocol_runs_every_model"]).env(ARGUMENTS, arguments);
-        command
-    })
+    Sandbox::starting(|arguments| relaunch("library::an_added_protocol_runs_every_model", arguments))
+}
+
+fn relaunch(test: &str, arguments: &str) -> process::Command {
+    let mut command = process::Command::new(env::current_exe().unwrap());
+    command.args(["--exact", test]).env(ARGUMENTS, arguments);
+    command
+}
+
+fn exit(status: process::ExitCode) -> ! {
+    process::exit((0..=2).find(|&code| status == code.into()).unwrap().into())
 }
 
 /// `window` by another name, which takes at most three LPs.
 #[derive(Clone)]
-struct Lockstep(Window);
+struct Lockstep(&'static str);
 
 impl Protocol for Lockstep {
     type Control = <Window as Protocol>::Control;
     type Process<M: Model> = <Window as Protocol>::Process<M>;
 
     fn name(&self) -> &str {
-        "lockstep"
+        self.0
     }
 
     fn start<M: Model>(&self, lp: &Lp<'_, M>) -> Self::Process<M> {
-        self.0.start(lp)
+        Window::default().start(lp)
     }
 
     fn objection(&self, lps: u32) -> Option<String> {
@@ -145,6 +158,32 @@ fn an_added_protocol_runs_every_model() {
         assert_eq!(stats["digest"], sandbox.stats(&format!("{model} --until 12"))["digest"], "{model}");
     }
     sandbox.fail("run relay --protocol lockstep --workers 4", 2, &["at most three"]);
+}
+
+#[test]
+fn what_is_added_wins_over_a_built_in_of_its_name() {
+    let sandbox = extended();
+    let digest = |model: &str| sandbox.stats(&format!("{model} --until 12"))["digest"].clone();
+    assert_eq!([digest("queues"), digest("pcs")], [digest("relay"), digest("gpt")]);
+    assert_eq!(sandbox.succeed("examples").stdout.matches("  queues ").count(), 1);
+    sandbox.fail("run relay --protocol conservative --workers 4", 2, &["at most three"]);
+    assert_eq!(sandbox.stats("relay --until 12 --protocol conservative --workers 2")["null_messages"], 0);
+}
+
+#[test]
+fn an_empty_app_has_only_what_is_added() {
+    if let Ok(arguments) = env::var(ARGUMENTS) {
+        let app = App::empty().protocol(Lockstep("lockstep")).built_in::<Phold>();
+        exit(app.main_with(["small"].into_iter().chain(arguments.split_whitespace())));
+    }
+    let sandbox = Sandbox::starting(|arguments| relaunch("library::an_empty_app_has_only_what_is_added", arguments));
+    let phold = "phold --set objects=8 --until 12";
+    let stats = sandbox.stats(&format!("{phold} --workers 2"));
+    assert_eq!([&stats["protocol"], &stats["digest"]], [&"lockstep".into(), &Sandbox::new().stats(phold)["digest"]]);
+    sandbox.fail("run phold --protocol window", 2, &["the protocols are sequential, lockstep"]);
+    sandbox.fail("run heat", 2, &["those are phold\n"]);
+    sandbox.write("m.ma", row_of_cells("1 100 { t }"));
+    sandbox.fail("run m.ma", 2, &["App::devs"]);
 }
 
 #[test]

@@ -22,3 +22,4 @@ mod signals;
 mod usage;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;
+mod workloads;

@@ -55,6 +55,15 @@ fn a_file_that_is_missing_or_differs_on_one_rank_is_refused_before_anything_is_w
 }
 
 #[test]
+fn a_parameter_whose_file_differs_on_one_rank_is_refused() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("elsewhere")).unwrap();
+    folder.write("gate.bench", "INPUT(a)\nOUTPUT(b)\nb = NOT(a)\n");
+    folder.write("elsewhere/gate.bench", "INPUT(a)\nOUTPUT(b)\nb = BUF(a)\n");
+    run_apart(&folder, "run gate.bench").failed(1, &["error: rank 2 (", "in the model gate.bench"]);
+}
+
+#[test]
 fn a_launcher_that_this_mpi_does_not_understand_is_refused() {
     let folder = Folder::new();
     // The real launcher starts one rank, which is told that it is one of two.

@@ -29,6 +29,23 @@ fn gives_the_sequential_digest(protocol: &str) {
 }
 
 #[test]
+fn the_real_workloads_give_the_sequential_results_on_two_ranks() {
+    let folder = Folder::new();
+    for (model, protocol) in [
+        ("circuit --set gates=500 --until 6us", "timewarp"),
+        ("queues --set side=7 --until 10", "conservative"),
+        ("sandpile --set side=12 --until 3min", "window"),
+        ("pcs --set side=7 --set portables=10 --set channels=2 --until 80", "timewarp"),
+    ] {
+        let (expected, run) = (stats(&folder, 0, model), stats(&folder, 2, &format!("{model} --protocol {protocol}")));
+        for key in ["digest", "checksum", "statistics"] {
+            assert_eq!(run[key], expected[key], "{model}");
+        }
+        assert!(run["remote_messages"].as_u64().unwrap() > 0);
+    }
+}
+
+#[test]
 fn timewarp_gives_the_sequential_digest() {
     gives_the_sequential_digest("timewarp");
 }
