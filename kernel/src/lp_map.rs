@@ -22,6 +22,11 @@ impl<T: Default> LpMap<T> {
         if lp.index() < self.first.len() { &mut self.first[lp.index()] } else { self.entry_beyond(lp) }
     }
 
+    /// The value for that LP, unless it has never been looked up.
+    pub(crate) fn get(&self, lp: LpId) -> Option<&T> {
+        self.first.get(lp.index()).or_else(|| self.others.get(&lp))
+    }
+
     #[inline(never)]
     fn entry_beyond(&mut self, lp: LpId) -> &mut T {
         if lp.index() >= TABULATED {

@@ -2,7 +2,6 @@
 
 use crate::{
     Digest, Error, Fault, Key, Model, Object, VirtualTime,
-    model::Route,
     protocol::{Event, Links, Lp, Process, Protocol, Sequential, Step},
 };
 
@@ -38,7 +37,9 @@ impl<M: Model> Process<M, ()> for CheckRollback {
             return Ok(Step::Done);
         }
         let mut events = Vec::new();
-        lp.take_bag(bag, &mut events)?;
+        if !lp.take_bag(bag, &mut events)? {
+            return Ok(Step::Worked);
+        }
         if let Err(cause) = run_twice(lp, &events) {
             return Err(Fault::new(bag.time(), lp.name(bag.target()), cause.into()).into());
         }
@@ -63,7 +64,7 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
     let ledger = slot.ledger.clone();
     let is_journaled = slot.object.reversible().map(|journal| journal.begin()).is_some();
     let copy = (!is_journaled).then(|| slot.object.clone());
-    lp.run(index, events, Route::Held(&mut sent), &());
+    lp.run_held(index, events, &mut sent);
     let first = (state(lp), hash(&sent), given(lp));
 
     sent.clear();
@@ -81,7 +82,7 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
         });
     }
 
-    lp.run(index, events, Route::Held(&mut sent), &());
+    lp.run_held(index, events, &mut sent);
     let sent_again = hash(&sent);
     sent.into_iter().for_each(|event| lp.effects.queue.push(event));
     match first {

@@ -9,7 +9,8 @@
 //! ```
 
 pub(crate) mod check_rollback;
-mod jumble;
+mod random_model;
+mod topology;
 
 use std::{
     io,
@@ -17,7 +18,7 @@ use std::{
     time::Duration,
 };
 
-use self::jumble::{Jumble, Seen};
+use self::random_model::{RandomModel, Seen};
 use crate::{
     Error, LpId, Model, Output, Partition, Random, Report, Simulation, Sink, Statistics, StopReason, Time,
     protocol::Protocol, transport::Simulated,
@@ -26,8 +27,9 @@ use crate::{
 /// Checks a protocol against the sequential trace, and for termination.
 ///
 /// Each seed stands for one model, partition and schedule. They cover ties, fan-out, zero-delay chains thousands long,
-/// GVT at time zero, empty LPs, heavy events, faults on speculative paths and faults that commit, memory that runs out,
-/// and interrupts. The kernel itself checks on each that no LP commits past a message in transit.
+/// sparse, one-way and disconnected graphs, cancelled timers, GVT at time zero, empty LPs, heavy events, faults on
+/// speculative paths and faults that commit, memory that runs out, and interrupts. The kernel itself checks on each
+/// that no LP commits past a message in transit.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Kit {
@@ -96,7 +98,7 @@ impl Kit {
 fn trial<P: Protocol>(protocol: &P, seed: u64) -> Result<Statistics, String> {
     let mut random = Random::new(seed, 2);
     let is_ordered = protocol.keeps_time_order();
-    let mut model = Jumble::draw(&mut random, is_ordered);
+    let mut model = RandomModel::draw(&mut random, is_ordered);
     let wanted = match random.below(16) {
         _ if model.is_long() => 2 + random.below(3),
         0 => 8 + random.below(12),

@@ -8,7 +8,7 @@ use super::{AntiMessages, Directory, LinkTable, Lp, Pace, Slot, Topology};
 use crate::{
     Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
     State, Statistics, Time, VirtualTime,
-    event::{Event, EventId},
+    event::{BagKey, Event, EventId},
     model::{Effects, Environment, Ledger, Route},
     protocol::Memory,
     queue::InputQueue,
@@ -79,6 +79,7 @@ impl<'m, M: Model> Lp<'m, M> {
             end: VirtualTime::NEVER,
             frontier: VirtualTime::ZERO,
             latest: VirtualTime::ZERO,
+            last_for_good: BagKey::first_at(VirtualTime::ZERO),
             settled: VirtualTime::ZERO,
             is_speculating: false,
             memory: Memory::Ample,

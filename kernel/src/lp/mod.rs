@@ -51,6 +51,8 @@ pub struct Lp<'m, M: Model> {
     pub(crate) frontier: VirtualTime,
     /// The latest bag that cannot be undone.
     pub(crate) latest: VirtualTime,
+    /// The last bag that ran for good, with no record of how to undo it.
+    pub(crate) last_for_good: BagKey,
     /// No bag that a history has committed is later.
     pub(crate) settled: VirtualTime,
     /// Whether a history holds work that it could still give up.
@@ -141,7 +143,15 @@ impl<M: Model> Lp<'_, M> {
         budget: usize,
         send: impl FnMut(LpId, VirtualTime, Event<M::Message>),
     ) -> Result<usize, Error> {
-        let horizon = BagKey::first_at(horizon.min(self.end));
+        let bags = self.run_for_good(BagKey::first_at(horizon.min(self.end)), budget)?;
+        self.dispatch(send);
+        self.pace.count(bags);
+        Ok(bags)
+    }
+
+    /// The event loop of all that never undo. It does not depend on the protocol, so it is compiled once for a model.
+    #[inline(never)]
+    pub(crate) fn run_for_good(&mut self, horizon: BagKey, budget: usize) -> Result<usize, Error> {
         let mut events = mem::take(&mut self.scratch);
         let mut bags = 0;
         while bags < budget {
@@ -151,16 +161,17 @@ impl<M: Model> Lp<'_, M> {
             }
             if self.take_bag(bag, &mut events)? {
                 self.prefetch();
-                self.run(self.index_of(bag.target()), &events, Route::Posted, &send);
+                let (target, time) = (bag.target(), bag.time());
+                self.call(self.index_of(target), target, time, Route::Posted, |object, context| {
+                    deliver(object, &events, context);
+                });
                 self.statistics.processed_events += events.len() as u64;
-                self.latest = bag.time();
+                (self.latest, self.last_for_good) = (time, bag);
                 events.clear();
             }
             bags += 1;
         }
         self.scratch = events;
-        self.dispatch(send);
-        self.pace.count(bags);
         Ok(bags)
     }
 
@@ -173,7 +184,7 @@ impl<M: Model> Lp<'_, M> {
     ) -> Result<(), Error> {
         self.admit(event.id)?;
         let mut sent = mem::take(&mut self.scratch);
-        self.run(self.index_of(event.id.target), std::slice::from_ref(&event), Route::Held(&mut sent), &send);
+        self.run_held(self.index_of(event.id.target), std::slice::from_ref(&event), &mut sent);
         sent.drain(..).for_each(|event| send(self.owner(event.id.target), event));
         self.scratch = sent;
         self.statistics.processed_events += 1;
@@ -251,32 +262,19 @@ impl<M: Model> Lp<'_, M> {
         index
     }
 
-    /// Hands a bag to its object.
-    ///
-    /// `_site` is any value whose type belongs to the caller. It gives each event loop its own copy of the panic
-    /// guard, and a guard with one caller is inlined, along with the object's code.
-    #[inline(always)]
-    pub(crate) fn run(
-        &mut self,
-        index: usize,
-        events: &[Event<M::Message>],
-        route: Route<M::Message>,
-        _site: &impl Sized,
-    ) {
+    /// Runs a bag at the object at `index`, and puts the events that it sends into `sent`, from where they go nowhere.
+    #[inline(never)]
+    pub(crate) fn run_held(&mut self, index: usize, events: &[Event<M::Message>], sent: &mut Vec<Event<M::Message>>) {
         let EventId { time, target, .. } = events[0].id;
-        self.call(index, target, time, route, |object, context| {
-            if !M::LAYERED && context.model().needs_time_order() {
-                for event in events {
-                    let origin = u64::from(time.round()) << 32 | u64::from(event.id.sender.get());
-                    context.ledger.trace.add_words(time.time().nanos(), origin);
-                }
-            }
-            object.execute(Bag(events), context);
-        });
+        self.call(index, target, time, Route::Held(sent), |object, context| deliver(object, events, context));
     }
 
+    /// Calls the object at `index`, unless it has failed, and turns a panic into its fault.
+    ///
+    /// Each event loop passes a closure of its own. That gives it its own copy of the panic guard, and a guard with one
+    /// caller is inlined, along with the object's code.
     #[inline(always)]
-    fn call(
+    pub(crate) fn call(
         &mut self,
         index: usize,
         id: ObjectId,
@@ -343,4 +341,17 @@ impl<M: Model> Lp<'_, M> {
     pub(crate) fn breach(&self, cause: String) -> Error {
         Error::Protocol { lp: self.id, cause }
     }
+}
+
+/// Hands a bag to its object, and enters its events in the object's trace.
+#[inline(always)]
+pub(crate) fn deliver<M: Model>(object: &mut M::Object, events: &[Event<M::Message>], context: &mut Context<M>) {
+    if !M::LAYERED && context.model().needs_time_order() {
+        let time = context.now();
+        for event in events {
+            let origin = u64::from(time.round()) << 32 | u64::from(event.id.sender.get());
+            context.ledger.trace.add_words(time.time().nanos(), origin);
+        }
+    }
+    object.execute(Bag(events), context);
 }

@@ -50,9 +50,9 @@ impl<M: Model> Lp<'_, M> {
             effort -= 1;
             let target = event.id.target;
             let reaction = if event.id.is_own() { Time::ZERO } else { model.lookahead(target).reaction() };
-            let (index, quiet) = (self.index_of(target), reaction.max(model.event_lookahead(target, &event.message)));
+            let index = self.index_of(target);
             for (output, (promise, channel)) in promises.iter_mut().zip(outputs).enumerate() {
-                let distance = distances.get(index, output).max(channel.lookahead()).max(quiet);
+                let distance = distances.get(index, output).max(channel.lookahead()).max(reaction);
                 *promise = event.time().after(distance).min(*promise);
             }
         }

@@ -23,7 +23,7 @@ pub(crate) use self::{
     context::{Effects, Environment, Ledger, Route},
     timer::sift_cancelled,
 };
-use crate::{Counters, ObjectId, Partition, Time};
+use crate::{Counters, ObjectId, Partition};
 
 /// A value that can be copied, moved to another thread and sent to another process.
 pub trait Data: Clone + Send + Serialize + DeserializeOwned + 'static {}
@@ -71,15 +71,6 @@ pub trait Model: Sync + Sized {
     /// the model's graph.
     fn links(&self, _id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
         None::<[Link; 0]>
-    }
-
-    /// The least time from a pending event to any event that it causes at another object, directly or by way of its
-    /// target's events to itself. The default promises nothing.
-    ///
-    /// It serves an object that holds many components, of which only some are near its links. A protocol that relies on
-    /// it reports a breach.
-    fn event_lookahead(&self, _target: ObjectId, _message: &Self::Message) -> Time {
-        Time::ZERO
     }
 
     /// `false` if the objects synchronize themselves, and give the same result whatever order their events come in,

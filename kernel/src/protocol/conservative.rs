@@ -1,14 +1,19 @@
 //! Chandy, Misra and Bryant's null messages, with one queue for each LP as Jafer and Wainer put them into WARPED.
 //!
-//! With little or no lookahead, null messages alone would crawl through idle time. So an LP that
-//! stays blocked asks for the global minimum, and jumps to it.
+//! With little or no lookahead, null messages alone would crawl through idle time. So an LP that stays blocked asks
+//! for the earliest time at which any LP can send, and jumps to it. Among many LPs that may all send to each other
+//! there are no [channels](Lp::channels), and that is the only way forward.
 
 use serde::{Deserialize, Serialize};
 
-use super::{EventId, Gvt, GvtMessage, Leash, Links, Lp, Packet, Process, Protocol, Step, stride};
-use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
+use super::{
+    Gvt, GvtMessage, Leash, Links, Lp, Packet, Process, Protocol, Step,
+    channel_clocks::{BrokenPromise, ChannelClocks},
+    stride,
+};
+use crate::{Error, Model, VirtualTime};
 
-/// An LP runs an event only when every other LP has promised to send nothing as early.
+/// An LP runs an event only when every LP that can send to it has promised to send nothing as early.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Conservative;
@@ -18,7 +23,7 @@ const ECHOES: u32 = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Control {
-    /// No later event on this link is earlier.
+    /// No later event on this channel is earlier.
     Promise(VirtualTime),
     Gvt(GvtMessage),
 }
@@ -32,13 +37,8 @@ impl Protocol for Conservative {
     }
 
     fn start<M: Model>(&self, lp: &Lp<'_, M>) -> ConservativeProcess {
-        let mut clocks = vec![VirtualTime::ZERO; lp.lps() as usize];
-        clocks[lp.id().index()] = VirtualTime::NEVER;
         ConservativeProcess {
-            heard: clocks.clone(),
-            told: clocks,
-            safe: VirtualTime::ZERO,
-            promise: VirtualTime::ZERO,
+            clocks: ChannelClocks::new(lp),
             echoes: 0,
             gvt: Gvt::among(0..lp.lps(), lp.id(), Control::Gvt),
             global: VirtualTime::ZERO,
@@ -48,13 +48,7 @@ impl Protocol for Conservative {
 }
 
 pub struct ConservativeProcess {
-    /// The latest promise on each link, in and out.
-    heard: Vec<VirtualTime>,
-    told: Vec<VirtualTime>,
-    /// No event that has yet to arrive is earlier.
-    safe: VirtualTime,
-    /// The best promise that this LP has been able to make.
-    promise: VirtualTime,
+    clocks: ChannelClocks,
     echoes: u32,
     gvt: Gvt<Control>,
     global: VirtualTime,
@@ -65,20 +59,25 @@ impl<M: Model> Process<M, Control> for ConservativeProcess {
     fn step(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, Control>) -> Result<Step, Error> {
         self.receive(lp, links)?;
         let bags = self.run_safe_events(lp, links)?;
-        let next = lp.next_time();
-        lp.commit(next.min(self.safe));
+        let (next, safe) = (lp.next_time(), self.clocks.safe());
+        lp.commit(next.min(safe));
 
-        let is_blocked = next >= self.safe.min(lp.end()) || self.leash.is_taut();
+        let is_blocked = next >= safe.min(lp.end()) || self.leash.is_taut();
         self.echoes = if bags > 0 { 0 } else { self.echoes };
-        self.make_promises(lp, links, is_blocked);
+        if self.echoes <= ECHOES {
+            let send = |to, promise| links.promise(to, Control::Promise(promise));
+            self.echoes += u32::from(self.clocks.promise(lp, is_blocked, send));
+        }
+
         // Null messages alone always free the earliest LP. GVT is for when this one has stopped sending them.
         let needs_gvt = self.echoes > ECHOES || self.leash.is_taut() || next >= lp.end();
-        if self.leash.count(lp, bags) || is_blocked && needs_gvt {
+        if self.leash.count(lp, bags) || is_blocked && needs_gvt || lp.channels().is_none() {
             self.gvt.request();
         }
-        let estimate = self.gvt.advance(links, || next, lp.lookahead().send_delay());
+        let estimate = self.gvt.advance_with(links, || (next, lp.next_output_time()));
         if let Some(estimate) = estimate {
-            (self.global, self.safe) = (estimate.gvt(), self.safe.max(estimate.safe()));
+            self.global = estimate.gvt();
+            self.clocks.raise_safe(estimate.safe());
             self.leash.release(estimate.gvt());
         }
         Ok(if self.global >= lp.end() { Step::Done } else { Step::worked_if(bags > 0 || estimate.is_some()) })
@@ -92,11 +91,10 @@ impl ConservativeProcess {
             match packet {
                 Packet::Event(event) => lp.enqueue(event)?,
                 Packet::Anti(id) => lp.cancel(id)?,
-                Packet::Control(Control::Promise(time)) => self.heard[from.index()] = time,
+                Packet::Control(Control::Promise(time)) => self.clocks.accept(from, time),
                 Packet::Control(Control::Gvt(message)) => self.gvt.accept(from, message),
             }
         }
-        self.safe = self.safe.max(self.heard.iter().copied().fold(VirtualTime::NEVER, Ord::min));
         Ok(())
     }
 
@@ -107,48 +105,14 @@ impl ConservativeProcess {
     ) -> Result<usize, Error> {
         let budget = if self.leash.is_taut() { 0 } else { stride(lp) };
         let mut broken = None;
-        let bags = lp.execute(self.safe, budget, |to, sent_at, event| {
-            if event.time() < self.promise {
-                broken.get_or_insert((sent_at, event.id()));
+        let bags = lp.execute(self.clocks.safe(), budget, |to, sent_at, event| {
+            let promise = self.clocks.note_event(to).max(self.gvt.promised());
+            if event.time() < promise {
+                broken.get_or_insert(BrokenPromise { sent_at, event: event.id(), promise });
             } else {
                 self.gvt.send(links, to, Packet::Event(event));
             }
         })?;
-        broken.map_or(Ok(bags), |(sent_at, event)| Err(self.broken_promise(lp, sent_at, event)))
-    }
-
-    fn make_promises<M: Model>(
-        &mut self,
-        lp: &mut Lp<'_, M>,
-        links: &mut Links<M::Message, Control>,
-        is_blocked: bool,
-    ) {
-        let lookahead = lp.lookahead();
-        let promise = lp.next_time().after(lookahead.send_delay()).min(self.safe.after(lookahead.reaction()));
-        self.promise = self.promise.max(promise);
-        if self.echoes > ECHOES {
-            return;
-        }
-        // A null message is worth its cost when the others may be waiting for it, or it gains half the lookahead.
-        let worthwhile = Time::from_nanos(lookahead.send_delay().nanos() / 2);
-        let mut has_promised = false;
-        for (peer, told) in (0..).map(LpId::new).zip(&mut self.told).filter(|(_, told)| **told < self.promise) {
-            if is_blocked || links.has_events_for(peer) || self.promise.time() - told.time() > worthwhile {
-                links.promise(peer, Control::Promise(self.promise));
-                (*told, has_promised) = (self.promise, true);
-            }
-        }
-        self.echoes += u32::from(has_promised);
-    }
-
-    fn broken_promise<M: Model>(&self, lp: &Lp<'_, M>, sent_at: VirtualTime, event: EventId) -> Error {
-        let cause = format!(
-            "broke its lookahead: at {sent_at} it sent {} an event for {}, but a reaction time of {} promised none before {}",
-            lp.name(event.target()),
-            event.time(),
-            lp.lookahead().reaction(),
-            self.promise,
-        );
-        Fault::new(sent_at, lp.name(event.sender()), cause).into()
+        broken.map_or(Ok(bags), |broken| Err(broken.into_error(lp)))
     }
 }

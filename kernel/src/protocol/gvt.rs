@@ -18,14 +18,16 @@ use crate::{Error, LpId, Model, Time, VirtualTime, lp_map::LpMap};
 /// [`Gvt::receive`], or by [`Gvt::count_sent`] and [`Gvt::count_received`].
 pub struct Gvt<C = GvtMessage> {
     wrap: fn(GvtMessage) -> C,
-    reduction: Reduction<Tally>,
+    reduction: Reduction<Bounds>,
     members: usize,
     peers: LpMap<Peer>,
     colour: bool,
-    /// Sent less received, for each colour.
+    /// The packets sent less those received, for each colour.
     balance: [i64; 2],
     /// The earliest time sent in the present colour.
     earliest_sent: VirtualTime,
+    /// The next output time that this LP last gave, or the time of a packet that has arrived since, if that is earlier.
+    promised: VirtualTime,
     is_requested: bool,
 }
 
@@ -43,12 +45,13 @@ pub struct GvtMessage(Message);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Message {
     ColourChanges,
-    // Boxed, or every packet would be as large.
-    Share(Box<Share<Tally>>),
+    /// The share is boxed, or every packet would be as large.
+    Share(Box<Share<Bounds>>),
 }
 
+/// What the LPs reduce in a round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Tally {
+struct Bounds {
     in_transit: i64,
     estimate: Estimate,
 }
@@ -108,6 +111,7 @@ impl<C> Gvt<C> {
             colour: false,
             balance: [0; 2],
             earliest_sent: VirtualTime::NEVER,
+            promised: VirtualTime::ZERO,
             is_requested: false,
         }
     }
@@ -135,7 +139,8 @@ impl<C> Gvt<C> {
     /// Counts a packet from a member as arrived, if it has a time.
     #[inline(always)]
     pub fn count_received<T>(&mut self, from: LpId, packet: &Packet<T, C>) {
-        if packet.time().is_some() {
+        if let Some(time) = packet.time() {
+            self.promised = self.promised.min(time);
             let colour = self.peers.entry(from).incoming;
             self.balance[usize::from(colour)] -= 1;
         }
@@ -164,34 +169,54 @@ impl<C> Gvt<C> {
         mut next: impl FnMut() -> VirtualTime,
         send_delay: Time,
     ) -> Option<Estimate> {
+        self.advance_with(links, || {
+            let next = next();
+            (next, next.after(send_delay))
+        })
+    }
+
+    /// Like [`Gvt::advance`], for an LP that knows better how soon it can send. `local` gives its next time, and the
+    /// earliest time of a packet that it can send unless it receives one, such as [`Lp::next_output_time`].
+    pub fn advance_with<T>(
+        &mut self,
+        links: &mut Links<T, C>,
+        mut local: impl FnMut() -> (VirtualTime, VirtualTime),
+    ) -> Option<Estimate> {
         if std::mem::take(&mut self.is_requested) || self.reduction.is_wanted() {
             self.colour ^= true;
             self.earliest_sent = VirtualTime::NEVER;
-            self.contribute(next(), send_delay);
+            self.contribute(local());
         }
         loop {
             let send =
                 |to, share| links.send(to, Packet::Control((self.wrap)(GvtMessage(Message::Share(Box::new(share))))));
-            let tally = self.reduction.advance(Tally::combine, send)?;
-            if tally.in_transit == 0 {
+            let bounds = self.reduction.advance(Bounds::combine, send)?;
+            if bounds.in_transit == 0 {
                 links.count_gvt_round();
                 if self.members == links.lps() {
-                    links.gvt = tally.estimate.gvt;
+                    links.gvt = bounds.estimate.gvt;
                 }
-                return Some(tally.estimate);
+                return Some(bounds.estimate);
             }
-            self.contribute(next(), send_delay);
+            self.contribute(local());
         }
     }
 
-    fn contribute(&mut self, next: VirtualTime, send_delay: Time) {
-        let [gvt, safe] = [next, next.after(send_delay)].map(|time| time.min(self.earliest_sent));
+    /// No packet that this LP sends may be earlier, or its last share in a round was false.
+    #[inline]
+    pub fn promised(&self) -> VirtualTime {
+        self.promised
+    }
+
+    fn contribute(&mut self, (next, next_output): (VirtualTime, VirtualTime)) {
+        self.promised = next_output;
+        let [gvt, safe] = [next, next_output].map(|time| time.min(self.earliest_sent));
         let in_transit = self.balance[usize::from(!self.colour)];
-        self.reduction.contribute(Tally { in_transit, estimate: Estimate { gvt, safe } });
+        self.reduction.contribute(Bounds { in_transit, estimate: Estimate { gvt, safe } });
     }
 }
 
-impl Tally {
+impl Bounds {
     fn combine(&self, other: &Self) -> Self {
         let (ours, theirs) = (self.estimate, other.estimate);
         let estimate = Estimate { gvt: ours.gvt.min(theirs.gvt), safe: ours.safe.min(theirs.safe) };

@@ -1,11 +1,11 @@
-//! An LP's channels to all LPs.
+//! How an LP's protocol sends packets to other LPs, and receives theirs.
 
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Event, EventId};
-use crate::{LpId, Statistics, VirtualTime, prefetch::prefetch};
+use crate::{LpId, Statistics, VirtualTime, lp_map::LpMap, prefetch::prefetch};
 
 /// What one LP's protocol sends to another's.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -31,10 +31,13 @@ impl<T, C> Packet<T, C> {
 
 pub(crate) type Packets<T, C> = VecDeque<Packet<T, C>>;
 
-/// Reliable channels from one LP to every LP. Packets from one sender keep their order; nothing else is promised.
+/// Reliable connections from one LP to every LP: what other kernels call the communication layer.
+///
+/// Packets from one sender keep their order; nothing else is promised.
 pub struct Links<T, C> {
     /// Packets gather in memory that stays on this core. Writing each to a buffer that has travelled would wait for it.
-    outgoing: Vec<Vec<Packet<T, C>>>,
+    outgoing: LpMap<Vec<Packet<T, C>>>,
+    lps: u32,
     /// The LPs for which packets wait.
     loaded: Vec<LpId>,
     incoming: VecDeque<(LpId, Packets<T, C>)>,
@@ -48,7 +51,8 @@ pub struct Links<T, C> {
 impl<T, C> Links<T, C> {
     pub(crate) fn new(lps: u32) -> Self {
         Self {
-            outgoing: (0..lps).map(|_| Vec::new()).collect(),
+            outgoing: LpMap::default(),
+            lps,
             loaded: Vec::new(),
             incoming: VecDeque::new(),
             spare: Vec::new(),
@@ -61,8 +65,10 @@ impl<T, C> Links<T, C> {
     #[inline(always)]
     pub fn send(&mut self, to: LpId, packet: Packet<T, C>) {
         self.statistics.remote_messages += u64::from(matches!(packet, Packet::Event(_)));
-        let packets = &mut self.outgoing[to.index()];
+        self.statistics.control_messages += u64::from(matches!(packet, Packet::Control(_)));
+        let packets = self.outgoing.entry(to);
         if packets.is_empty() {
+            assert!(to.get() < self.lps, "it sent a packet to LP {to}, but the run has {} LPs", self.lps);
             self.loaded.push(to);
         }
         packets.push(packet);
@@ -81,7 +87,7 @@ impl<T, C> Links<T, C> {
 
     /// Whether this step has sent an event to that LP.
     pub fn has_events_for(&self, to: LpId) -> bool {
-        self.outgoing[to.index()].iter().any(|packet| matches!(packet, Packet::Event(_)))
+        self.outgoing.get(to).into_iter().flatten().any(|packet| matches!(packet, Packet::Event(_)))
     }
 
     /// The next packet that has arrived, and its sender.
@@ -99,7 +105,7 @@ impl<T, C> Links<T, C> {
     }
 
     pub(crate) fn lps(&self) -> usize {
-        self.outgoing.len()
+        self.lps as usize
     }
 
     pub(crate) fn deliver(&mut self, from: LpId, packets: Packets<T, C>) {
@@ -110,7 +116,7 @@ impl<T, C> Links<T, C> {
     pub(crate) fn flush(&mut self, mut send: impl FnMut(LpId, Packets<T, C>)) {
         for to in self.loaded.drain(..) {
             let mut batch = Vec::from(self.spare.pop().unwrap_or_default());
-            batch.append(&mut self.outgoing[to.index()]);
+            batch.append(self.outgoing.entry(to));
             send(to, batch.into());
         }
     }

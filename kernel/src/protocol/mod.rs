@@ -3,6 +3,7 @@
 //! The built-in protocols use only what is public here, so a protocol in another crate can do all that they do.
 //! `docs/protocols.md` is the guide.
 
+mod channel_clocks;
 mod conservative;
 mod gvt;
 mod history;

@@ -3,7 +3,6 @@
 use super::Simulation;
 use crate::{
     Error, LpId, Model, ObjectId, Partition, VirtualTime,
-    model::Route,
     output::Content,
     protocol::{EventId, Lp, Protocol},
     unwind::catch_quietly,
@@ -111,8 +110,10 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
                     return Ok(());
                 }
                 events.clear();
-                lp.take_bag(bag, &mut events)?;
-                lp.run(lp.index_of(bag.target()), &events, Route::Held(&mut held), &());
+                if !lp.take_bag(bag, &mut events)? {
+                    continue;
+                }
+                lp.run_held(lp.index_of(bag.target()), &events, &mut held);
                 count += events.len() as u64;
 
                 sent.clear();

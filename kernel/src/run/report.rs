@@ -79,12 +79,18 @@ statistics! {
     processed_events: u64,
     /// Events that were undone.
     undone_events: u64,
+    /// Events that an optimistic protocol ran for good, without saving, because they were safe.
+    #[serde(default)]
+    unsaved_events: u64,
     /// Times that an object was rolled back.
     rollbacks: u64,
     /// Anti-messages sent, to this LP's own objects too.
     anti_messages: u64,
     /// Promises sent without an event to ride on.
     null_messages: u64,
+    /// Packets that are neither events nor anti-messages, with those of the kernel itself.
+    #[serde(default)]
+    control_messages: u64,
     /// GVT rounds taken part in.
     gvt_rounds: u64,
     /// Events sent to other LPs.

@@ -122,7 +122,7 @@ pub(crate) fn time_warp(options: &str) -> TimeWarp {
     protocol
 }
 
-pub(crate) const TIME_WARP_OPTIONS: [&str; 9] = [
+pub(crate) const TIME_WARP_OPTIONS: [&str; 10] = [
     "",
     "cancellation=lazy",
     "state-saving=copy",
@@ -132,6 +132,7 @@ pub(crate) const TIME_WARP_OPTIONS: [&str; 9] = [
     "window=0",
     "window=0.00000001 gvt-period=1",
     "gvt-period=10000",
+    "trust=gvt",
 ];
 
 pub(crate) fn seconds(seconds: u64) -> Time {

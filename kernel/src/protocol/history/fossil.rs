@@ -20,6 +20,7 @@ const SHORT: usize = 16;
 
 impl<M: Model> History<M> {
     /// Commits every bag before `gvt` and [`Lp::end`], releases its outputs, and frees what no rollback can need.
+    #[inline(never)]
     pub fn collect_fossils(&mut self, lp: &mut Lp<'_, M>, gvt: VirtualTime) {
         self.gvt = self.gvt.max(gvt.min(lp.end()));
         lp.settled = lp.settled.max(self.gvt.min(self.latest()));
@@ -55,8 +56,6 @@ impl<M: Model> History<M> {
         lp.is_speculating = self.latest() > self.gvt;
         if self.gvt >= lp.end() {
             lp.is_speculating = self.uncommitted() > 0;
-            let committed = self.clocks.iter().map(|clock| clock.time).filter(|&time| time < self.gvt);
-            lp.latest = committed.fold(lp.latest, Ord::max);
         }
     }
 }
@@ -68,9 +67,11 @@ impl<M: Model> Segment<M> {
             self.uncommitted = 0;
         } else if self.age > PATIENCE || self.age > 0 && (self.records.len() <= SHORT || gvt >= lp.end()) {
             (self.earliest, self.latest, self.uncommitted, self.age) = (VirtualTime::NEVER, UNDONE, 0, 0);
-            for time in self.records.iter().map(|record| record.time).filter(|&time| time >= gvt) {
-                (self.earliest, self.latest) = (self.earliest.min(time), self.latest.max(time));
-                self.uncommitted += 1;
+            for time in self.records.iter().map(|record| record.time) {
+                self.latest = self.latest.max(time);
+                if time >= gvt {
+                    (self.earliest, self.uncommitted) = (self.earliest.min(time), self.uncommitted + 1);
+                }
             }
         }
         let is_undone = |record: u32| self.records[record as usize].time == UNDONE;
@@ -79,10 +80,17 @@ impl<M: Model> Segment<M> {
     }
 
     fn free(&mut self, lp: &mut Lp<'_, M>) {
+        // The last record is usually the latest, and then the search ends at once.
+        for record in self.records.iter().rev().filter(|record| !matches!(record.saved, Saved::Unchanged)) {
+            lp.latest = lp.latest.max(record.time);
+            if lp.latest >= self.latest {
+                break;
+            }
+        }
         if self.has_journals {
             for (number, record) in (0..).zip(&self.records) {
                 if matches!(record.saved, Saved::Journal) && record.time != UNDONE {
-                    let index = lp.index_of(self.events_of(number)[0].id.target);
+                    let index = lp.index_of(self.target_of(number));
                     lp.slots[index].object.reversible().into_iter().for_each(|journal| journal.forget());
                 }
             }

@@ -4,6 +4,7 @@
 //! appends, and a rollback visits only the bags of one object that it undoes.
 
 mod cancellation;
+mod forward;
 mod fossil;
 mod rollback;
 mod segment;
@@ -13,11 +14,11 @@ use std::collections::BTreeMap;
 
 pub use self::{cancellation::Cancellation, state_saving::StateSaving};
 use self::{
-    segment::{Clock, Record, Saved, Segment},
+    segment::{LastBag, Segment},
     state_saving::Saver,
 };
-use super::{Event, Lp, Packet};
-use crate::{Error, LpId, Model, VirtualTime, event::BagKey, model::Route, prefetch::prefetch};
+use super::{Event, EventId, Lp, Packet};
+use crate::{Error, LpId, Model, VirtualTime, event::BagKey};
 
 /// Runs an LP's events so that they can be undone.
 ///
@@ -29,11 +30,16 @@ pub struct History<M: Model> {
     open: u32,
     sealed: Vec<u32>,
     free: Vec<u32>,
-    clocks: Vec<Clock>,
+    /// The last recorded bag of each object.
+    last_bags: Vec<LastBag>,
+    /// No recorded bag is later, so a bag beyond this one cannot be a straggler.
+    furthest: BagKey,
     saver: Saver,
     cancellation: Cancellation,
-    /// What undone bags had sent, until they run again or the LP passes them.
-    doubtful: BTreeMap<BagKey, Vec<Event<M::Message>>>,
+    /// Lazy cancellation keeps here what undone bags had sent, until they run again or the LP passes them.
+    lazy_queue: BTreeMap<BagKey, Vec<Event<M::Message>>>,
+    /// The anti-messages for other LPs, each with the time of the bag that had sent its event.
+    anti_messages: Vec<(VirtualTime, EventId)>,
     gvt: VirtualTime,
     /// No bag that runs from now on, and is earlier than this, can be undone.
     safe: VirtualTime,
@@ -49,10 +55,12 @@ impl<M: Model> History<M> {
             open: 0,
             sealed: Vec::new(),
             free: Vec::new(),
-            clocks: vec![Clock::START; lp.slots.len()],
+            last_bags: vec![LastBag::NONE; lp.slots.len()],
+            furthest: BagKey::first_at(VirtualTime::ZERO),
             saver: Saver::new(saving),
             cancellation,
-            doubtful: BTreeMap::new(),
+            lazy_queue: BTreeMap::new(),
+            anti_messages: Vec::new(),
             gvt: lp.frontier,
             safe: VirtualTime::ZERO,
             bags_run: 0,
@@ -68,48 +76,73 @@ impl<M: Model> History<M> {
         lp: &mut Lp<'_, M>,
         horizon: VirtualTime,
         budget: usize,
-        mut send: impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
+        send: impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
     ) -> Result<usize, Error> {
-        let horizon = BagKey::first_at(horizon.min(lp.end()));
+        let turns = self.take_turns(lp, BagKey::first_at(horizon.min(lp.end())), budget)?;
+        self.dispatch(lp, send);
+        Ok(turns)
+    }
+
+    /// Time Warp's local control mechanism. It does not depend on the protocol, so it is compiled once for a model.
+    #[inline(never)]
+    fn take_turns(&mut self, lp: &mut Lp<'_, M>, horizon: BagKey, budget: usize) -> Result<usize, Error> {
         let mut turns = 0;
         while turns < budget {
             let bag = lp.next_bag();
-            if self.cancel_passed(lp, bag, &mut send)? {
-                turns += 1;
+            turns += if self.has_passed_undone_bag(bag) {
+                self.cancel_passed_bag(lp)?;
+                1
             } else if bag >= horizon {
                 break;
-            } else if self.clocks[lp.index_of(bag.target())].time >= bag.time() {
-                self.roll_back(lp, lp.index_of(bag.target()), bag.time(), &mut send)?;
-                turns += 1;
-            } else if self.cancellation == Cancellation::Aggressive
-                && !self.saver.is_periodic()
-                && bag.time() >= self.safe
-            {
-                turns += self.advance::<true, C>(lp, horizon, budget - turns, &mut send)?;
+            } else if self.is_straggler(lp, bag) {
+                self.roll_back(lp, bag)?;
+                1
+            } else if self.is_safe(bag) {
+                self.run_unsaved(lp, bag, horizon, budget - turns)?
+            } else if self.cancellation == Cancellation::Lazy {
+                self.save_and_run_lazily(lp, bag)?;
+                1
             } else {
-                turns += self.advance::<false, C>(lp, horizon, 1, &mut send)?;
-            }
+                self.save_and_run(lp, horizon, budget - turns)?
+            };
         }
-        dispatch(lp, &mut send);
         lp.pace.count(turns);
         lp.is_speculating = self.latest() > self.gvt;
         Ok(turns)
     }
 
+    /// Whether the bag has come too late: its object has already run a bag of that time or a later one.
+    /// So has a bag among those that have run for good or committed, and then its rollback fails.
+    fn is_straggler(&self, lp: &Lp<'_, M>, bag: BagKey) -> bool {
+        let local_time = self.last_bags[lp.index_of(bag.target())].time;
+        local_time >= bag.time() || bag <= lp.last_for_good || bag.time() < self.gvt
+    }
+
+    /// Whether the bag, which is the LP's next, can neither be undone nor has sends of an earlier run to be compared.
+    fn is_safe(&self, bag: BagKey) -> bool {
+        bag.time() < self.safe && !self.lazy_queue.contains_key(&bag)
+    }
+
+    /// Sends the events for other LPs, and then the anti-messages, which must not overtake them.
+    #[inline]
+    fn dispatch<C>(&mut self, lp: &mut Lp<'_, M>, mut send: impl FnMut(LpId, VirtualTime, Packet<M::Message, C>)) {
+        lp.dispatch(|to, sent_at, event| send(to, sent_at, Packet::Event(event)));
+        self.anti_messages.drain(..).for_each(|(sent_at, id)| send(lp.owner(id.target), sent_at, Packet::Anti(id)));
+    }
+
     /// Hears that no packet earlier than `time` can arrive any more, and that nothing earlier will be undone.
     ///
-    /// The bags before it then run without saving. That counts where much happens at one time: a cell space would
-    /// otherwise keep a second copy of every cell until GVT has passed the whole step.
+    /// The bags before it then run for good, without saving, and cost what they cost under a conservative protocol.
     pub fn trust_before(&mut self, time: VirtualTime) {
         self.safe = self.safe.max(time);
     }
 
     /// The earliest time at which this LP may still run or cancel something: its share of GVT.
     pub fn next_time(&self, lp: &mut Lp<'_, M>) -> VirtualTime {
-        self.doubtful.keys().next().map_or(VirtualTime::NEVER, |bag| bag.time()).min(lp.next_time())
+        self.lazy_queue.keys().next().map_or(VirtualTime::NEVER, |bag| bag.time()).min(lp.next_time())
     }
 
-    /// The number of bags that have run and are not undone, less most of those that have committed.
+    /// The number of saved bags that have run and are not undone, less most of those that have committed.
     pub fn uncommitted(&self) -> usize {
         self.in_use().map(|segment| segment.uncommitted).sum()
     }
@@ -142,72 +175,4 @@ impl<M: Model> History<M> {
     fn in_use(&self) -> impl Iterator<Item = &Segment<M>> {
         self.sealed.iter().chain([&self.open]).map(|&segment| &self.segments[segment as usize])
     }
-
-    /// Runs bags until one is a straggler. This is Time Warp's event loop, so it is compiled once more for the `PLAIN`
-    /// choices: aggressive cancellation, and no periodic saving.
-    #[inline(never)]
-    fn advance<const PLAIN: bool, C>(
-        &mut self,
-        lp: &mut Lp<'_, M>,
-        horizon: BagKey,
-        budget: usize,
-        send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
-    ) -> Result<usize, Error> {
-        let (open, clocks) = (self.open, &mut self.clocks[..]);
-        let segment = &mut self.segments[open as usize];
-        let (first_record, first_event, emitted) =
-            (segment.records.len(), segment.events.len(), lp.effects.emitted.len());
-        let mut turns = 0;
-        while turns < budget {
-            let bag = lp.next_bag();
-            if bag >= horizon {
-                break;
-            }
-            let (time, index) = (bag.time(), lp.index_of(bag.target()));
-            let previous = clocks[index];
-            if previous.time >= time {
-                break;
-            }
-            turns += 1;
-            let (record, events_start) = (segment.records.len() as u32, segment.events.len());
-            if !lp.take_bag(bag, &mut segment.events)? {
-                continue;
-            }
-            clocks.get(lp.prefetch()).into_iter().for_each(prefetch);
-            clocks[index] = Clock { time, segment: open, record };
-
-            let slot = &mut lp.slots[index];
-            // A clock that is before GVT may name the open segment from an earlier use of it.
-            let neighbour = (previous.segment == open && previous.time >= self.gvt).then_some(previous.record);
-            let saved = match PLAIN {
-                true => self.saver.save(&mut slot.object, segment),
-                false if time < self.safe => {
-                    lp.settled = lp.settled.max(time);
-                    Saved::Nothing
-                }
-                false => self.saver.save_or_skip(&mut slot.object, segment, neighbour),
-            };
-            let (events_end, sent_start) = (segment.events.len() as u32, segment.sent.len() as u32);
-            segment.records.push(Record { time, previous, ledger: slot.ledger.clone(), saved, events_end, sent_start });
-
-            if PLAIN || self.cancellation == Cancellation::Aggressive {
-                lp.run(index, &segment.events[events_start..], Route::Noted(&mut segment.sent), &|| PLAIN);
-            } else {
-                let doubtful = self.doubtful.remove(&bag).unwrap_or_default();
-                cancellation::run_lazily(lp, index, segment, events_start, doubtful, send)?;
-            }
-            if lp.effects.emitted.len() > emitted {
-                segment.emitted.extend(lp.effects.emitted.drain(emitted..).map(|emission| (record, emission)));
-            }
-        }
-        self.bags_run += segment.count_from(first_record) as u64;
-        lp.statistics.processed_events += (segment.events.len() - first_event) as u64;
-        Ok(turns)
-    }
-}
-
-/// Sends the events that wait in the LP's outbox.
-#[inline]
-fn dispatch<M: Model, C>(lp: &mut Lp<'_, M>, send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>)) {
-    lp.dispatch(|to, sent_at, event| send(to, sent_at, Packet::Event(event)));
 }

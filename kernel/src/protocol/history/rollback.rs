@@ -3,13 +3,12 @@
 use std::mem;
 
 use super::{
-    Cancellation, History, cancellation,
-    segment::{Clock, Saved, UNDONE},
+    Cancellation, History,
+    segment::{LastBag, Saved, UNDONE},
 };
 use crate::{
     Error, LpId, Model, Object, VirtualTime,
     event::{BagKey, Event},
-    model::Route,
     protocol::{Lp, Packet},
 };
 
@@ -22,62 +21,67 @@ impl<M: Model> History<M> {
         &mut self,
         lp: &mut Lp<'_, M>,
         time: VirtualTime,
-        mut send: impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
+        send: impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
     ) -> Result<(), Error> {
-        let time = time.max(self.gvt);
+        self.roll_back_all(lp, time.max(self.gvt))?;
+        self.dispatch(lp, send);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn roll_back_all(&mut self, lp: &mut Lp<'_, M>, time: VirtualTime) -> Result<(), Error> {
         let mut objects = Vec::new();
         for segment in self.in_use().filter(|segment| segment.latest >= time) {
             let undone = (0..).zip(&segment.records).filter(|(_, record)| record.time >= time);
-            objects.extend(undone.map(|(record, _)| lp.index_of(segment.events_of(record)[0].id.target)));
+            objects.extend(undone.map(|(record, _)| segment.target_of(record)));
         }
-        for index in objects {
-            if self.clocks[index].time >= time {
-                self.roll_back(lp, index, time, &mut send)?;
+        for object in objects {
+            if self.last_bags[lp.index_of(object)].time >= time {
+                self.roll_back(lp, BagKey::new(time, object))?;
             }
         }
-        for (bag, events) in self.doubtful.split_off(&BagKey::first_at(time)) {
-            events.into_iter().try_for_each(|event| cancellation::cancel(lp, event.id, bag.time(), &mut send))?;
+        for (bag, events) in self.lazy_queue.split_off(&BagKey::first_at(time)) {
+            events.into_iter().try_for_each(|event| self.cancel(lp, bag.time(), event.id))?;
         }
         self.reclaim(lp);
         Ok(())
     }
 
-    /// Undoes the object's bags at or after `time`, newest first. A bag is undone whole: the object saw its events
-    /// together.
+    /// Undoes the bags of the straggler's object that are as late as it or later, newest first. A bag is undone whole,
+    /// because the object saw its events together.
     #[inline(never)]
-    pub(super) fn roll_back<C>(
-        &mut self,
-        lp: &mut Lp<'_, M>,
-        index: usize,
-        time: VirtualTime,
-        send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
-    ) -> Result<(), Error> {
+    pub(super) fn roll_back(&mut self, lp: &mut Lp<'_, M>, straggler: BagKey) -> Result<(), Error> {
+        let (time, index) = (straggler.time(), lp.index_of(straggler.target()));
         if time < self.gvt {
             return Err(lp.breach(format!("it committed up to {} and then had to roll back to {time}", self.gvt)));
+        }
+        if straggler <= lp.last_for_good {
+            return Err(lp.breach(format!(
+                "it had to roll back to {time}, but had run a bag of {} for good; \
+                 call `History::trust_before` only with a time that is safe, and not `Lp::execute` beside a `History`",
+                lp.last_for_good.time(),
+            )));
         }
         lp.statistics.rollbacks += 1;
         self.saver.rollbacks += 1;
         lp.environment.incarnation = lp.environment.incarnation.wrapping_add(1);
 
         let mut must_coast = false;
-        while let clock = self.clocks[index]
-            && clock.time >= time
+        while let last = self.last_bags[index]
+            && last.time >= time
         {
-            self.take_back_events(lp, clock, send)?;
-            let segment = &mut self.segments[clock.segment as usize];
-            let record = &mut segment.records[clock.record as usize];
+            self.take_back_events(lp, last)?;
+            let segment = &mut self.segments[last.segment as usize];
+            let record = &mut segment.records[last.record as usize];
             let slot = &mut lp.slots[index];
             slot.ledger = record.ledger.clone();
             must_coast = matches!(record.saved, Saved::Skipped(_));
             match record.saved {
                 Saved::Copy(state) => mem::swap(&mut slot.object, &mut segment.states[state as usize]),
                 Saved::Journal => slot.object.reversible().into_iter().for_each(|journal| journal.undo()),
-                Saved::Skipped(_) => {}
-                Saved::Nothing => {
-                    return Err(lp.breach(format!("it had to undo a bag of {} that it had trusted", clock.time)));
-                }
+                Saved::Skipped(_) | Saved::Unchanged => {}
             }
-            (self.clocks[index], record.time) = (record.previous, UNDONE);
+            (self.last_bags[index], record.time) = (record.previous, UNDONE);
             segment.uncommitted -= 1;
             self.bags_undone += 1;
         }
@@ -87,31 +91,25 @@ impl<M: Model> History<M> {
         Ok(())
     }
 
-    /// Returns a bag's events to the queue, and cancels or doubts those that it sent.
-    fn take_back_events<C>(
-        &mut self,
-        lp: &mut Lp<'_, M>,
-        clock: Clock,
-        send: &mut impl FnMut(LpId, VirtualTime, Packet<M::Message, C>),
-    ) -> Result<(), Error> {
-        let segment = &self.segments[clock.segment as usize];
-        let (events, sent) = (segment.events_of(clock.record), segment.sent_by(clock.record));
+    /// Returns a bag's events to the queue, and cancels those that it sent, or leaves them to lazy cancellation.
+    fn take_back_events(&mut self, lp: &mut Lp<'_, M>, bag: LastBag) -> Result<(), Error> {
+        let segment = &mut self.segments[bag.segment as usize];
+        lp.statistics.undone_events += segment.live_events_of(bag.record).len() as u64;
+        let (events, mut sent) = (segment.events_of(bag.record), segment.sent_by(bag.record));
         events.iter().for_each(|event| lp.effects.queue.push(event.clone()));
-        lp.statistics.undone_events += events.len() as u64;
-        match self.cancellation {
-            Cancellation::Lazy if !sent.is_empty() => {
-                let event = |index: usize| Event { id: segment.sent[index], message: segment.messages[index].clone() };
-                self.doubtful.insert(events[0].id.bag(), sent.map(event).collect());
-                Ok(())
-            }
-            _ => segment.sent[sent].iter().try_for_each(|&id| cancellation::cancel(lp, id, clock.time, send)),
+        if self.cancellation == Cancellation::Lazy && !sent.is_empty() {
+            let event = |index: usize| Event { id: segment.sent[index], message: segment.messages[index].clone() };
+            self.lazy_queue.insert(events[0].id.bag(), sent.map(event).collect());
+            return Ok(());
         }
+        sent.try_for_each(|index| self.cancel(lp, bag.time, self.segments[bag.segment as usize].sent[index]))
     }
 
-    /// Rebuilds the state after the object's latest bag, from the last copy before it.
+    /// Rebuilds the state after the object's last bag: takes the last copy before it, and reruns the bags in between
+    /// with their effects dropped.
     fn coast_forward(&mut self, lp: &mut Lp<'_, M>, index: usize) {
-        let Clock { segment, mut record, .. } = self.clocks[index];
-        let segment = &self.segments[segment as usize];
+        let LastBag { segment, mut record, .. } = self.last_bags[index];
+        let segment = &mut self.segments[segment as usize];
         let mut path = vec![record];
         let state = loop {
             match segment.records[record as usize].saved {
@@ -123,7 +121,7 @@ impl<M: Model> History<M> {
         lp.slots[index].object.clone_from(&segment.states[state as usize]);
         lp.slots[index].ledger = segment.records[record as usize].ledger.clone();
         let (emitted, mut sent) = (lp.effects.emitted.len(), Vec::new());
-        path.into_iter().rev().for_each(|record| lp.run(index, segment.events_of(record), Route::Held(&mut sent), &()));
+        path.into_iter().rev().for_each(|record| lp.run_held(index, segment.live_events_of(record), &mut sent));
         lp.effects.emitted.truncate(emitted);
     }
 }

@@ -3,32 +3,32 @@
 use std::ops::Range;
 
 use crate::{
-    Model, VirtualTime,
+    Model, ObjectId, VirtualTime,
     event::{Event, EventId},
-    model::Ledger,
+    model::{Ledger, sift_cancelled},
     output::Emission,
 };
 
-/// An object's latest bag: its time, and where its record is.
+/// An object's last recorded bag: its time, which is the object's local virtual time, and where its record is.
 ///
 /// The record is gone once the bag has committed, but then no rollback reaches it.
 #[derive(Clone, Copy)]
-pub(super) struct Clock {
+pub(super) struct LastBag {
     pub(super) time: VirtualTime,
     pub(super) segment: u32,
     pub(super) record: u32,
 }
 
-impl Clock {
-    pub(super) const START: Self = Self { time: VirtualTime::ZERO, segment: u32::MAX, record: 0 };
+impl LastBag {
+    pub(super) const NONE: Self = Self { time: VirtualTime::ZERO, segment: u32::MAX, record: 0 };
 }
 
 /// One bag that has run.
 pub(super) struct Record {
-    /// `UNDONE` once it is.
+    /// The bag's time, or `UNDONE` once it has been undone.
     pub(super) time: VirtualTime,
     /// The same object's bag before this one.
-    pub(super) previous: Clock,
+    pub(super) previous: LastBag,
     pub(super) ledger: Ledger,
     pub(super) saved: Saved,
     /// Where its events end in the segment, and where its sends start. The records beside it give the other ends.
@@ -48,8 +48,8 @@ pub(super) enum Saved {
     Journal,
     /// Coast forward from a copy this many bags back, which is in the same segment.
     Skipped(u32),
-    /// There is no way, since no rollback can reach the bag.
-    Nothing,
+    /// The bag held only cancelled timers, so the object did not run.
+    Unchanged,
 }
 
 pub(super) struct Segment<M: Model> {
@@ -59,7 +59,7 @@ pub(super) struct Segment<M: Model> {
     pub(super) sent: Vec<EventId>,
     /// The messages of `sent`, kept only for lazy cancellation.
     pub(super) messages: Vec<M::Message>,
-    /// Each with the index of its record.
+    /// The outputs, warnings and faults of its bags, each with the index of its record.
     pub(super) emitted: Vec<(u32, Emission<M::Output>)>,
     pub(super) has_journals: bool,
     /// No record is earlier, and none that stands is later.
@@ -99,19 +99,26 @@ impl<M: Model> Segment<M> {
         (self.earliest, self.latest) = (VirtualTime::NEVER, VirtualTime::ZERO);
     }
 
-    /// Takes account of the records from `first` on, which are new and in time order. Returns their number.
-    pub(super) fn count_from(&mut self, first: usize) -> usize {
-        let new = &self.records[first..];
-        if let (Some(first), Some(last)) = (new.first(), new.last()) {
-            (self.earliest, self.latest) = (self.earliest.min(first.time), self.latest.max(last.time));
-        }
-        self.uncommitted += new.len();
-        new.len()
+    pub(super) fn target_of(&self, record: u32) -> ObjectId {
+        self.events_of(record)[0].id.target
     }
 
+    /// All events of a bag, with its cancelled timers and their tombstones.
     pub(super) fn events_of(&self, record: u32) -> &[Event<M::Message>] {
+        &self.events[self.received_by(record)]
+    }
+
+    /// The events of a bag that its object saw.
+    pub(super) fn live_events_of(&mut self, record: u32) -> &[Event<M::Message>] {
+        let received = self.received_by(record);
+        let events = &mut self.events[received];
+        let live = sift_cancelled(events);
+        &events[..live]
+    }
+
+    fn received_by(&self, record: u32) -> Range<usize> {
         let start = record.checked_sub(1).map_or(0, |before| self.records[before as usize].events_end);
-        &self.events[start as usize..self.records[record as usize].events_end as usize]
+        start as usize..self.records[record as usize].events_end as usize
     }
 
     pub(super) fn sent_by(&self, record: u32) -> Range<usize> {

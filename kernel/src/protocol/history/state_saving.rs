@@ -42,6 +42,7 @@ impl Saver {
         Self { mode, interval, is_sampling: false, copy_cost: Duration::ZERO, rollbacks: 0 }
     }
 
+    #[inline(always)]
     pub(super) fn is_periodic(&self) -> bool {
         matches!(self.mode, StateSaving::Periodic(_))
     }
@@ -59,6 +60,7 @@ impl Saver {
 
     /// `neighbour` is the object's record before this one, if that is in the same segment. An object's first bag in
     /// a segment is always saved, so that coasting never needs another segment, which may have been freed.
+    #[inline(never)]
     pub(super) fn save_or_skip<M: Model>(
         &mut self,
         object: &mut M::Object,
@@ -68,7 +70,7 @@ impl Saver {
         let distance = neighbour.and_then(|neighbour| match segment.records[neighbour as usize].saved {
             Saved::Skipped(bags) => Some(bags + 1),
             Saved::Copy(_) | Saved::Journal => Some(1),
-            Saved::Nothing => None,
+            Saved::Unchanged => None,
         });
         if let Some(distance) = distance.filter(|&distance| distance < self.interval) {
             return Saved::Skipped(distance);

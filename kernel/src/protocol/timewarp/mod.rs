@@ -8,7 +8,7 @@ mod throttle;
 
 use self::throttle::{Optimism, Throttle};
 use super::{
-    Cancellation, Gvt, GvtMessage, History, Links, Lp, Memory, OptionError, Process, Protocol, StateSaving, Step,
+    Cancellation, Gvt, GvtMessage, History, Leash, Links, Lp, Memory, OptionError, Process, Protocol, StateSaving, Step,
 };
 use crate::{Error, Model, Time, VirtualTime};
 
@@ -19,14 +19,16 @@ use crate::{Error, Model, Time, VirtualTime};
 /// | `cancellation` | `aggressive`, `lazy` |
 /// | `state-saving` | `undo`, `copy`, `periodic` |
 /// | `save-interval` | `auto`, or a number of bags; implies `periodic` |
-/// | `window` | `auto`, `none`, or seconds beyond GVT |
+/// | `window` | `auto`, `none`, or a time beyond GVT |
 /// | `gvt-period` | `auto`, or a number of bags |
+/// | `trust` | `lookahead`, to save nothing that GVT and the least delays prove safe; `gvt`, to ignore the delays |
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TimeWarp {
     cancellation: Cancellation,
     saving: StateSaving,
     optimism: Optimism,
     gvt_period: Option<usize>,
+    ignores_lookahead: bool,
 }
 
 impl Protocol for TimeWarp {
@@ -42,7 +44,10 @@ impl Protocol for TimeWarp {
             history: History::new(lp, self.saving, self.cancellation),
             gvt: Gvt::new(lp),
             throttle: Throttle::new(self.optimism, self.gvt_period),
+            leash: Leash::default(),
+            lookahead: if self.ignores_lookahead { Time::ZERO } else { lp.output_lookahead() },
             global: VirtualTime::ZERO,
+            safe: VirtualTime::ZERO,
         }
     }
 
@@ -55,12 +60,17 @@ pub struct TimeWarpProcess<M: Model> {
     history: History<M>,
     gvt: Gvt,
     throttle: Throttle,
+    leash: Leash,
+    /// The least delay of this LP's events to others, as far as it is to be relied on.
+    lookahead: Time,
     global: VirtualTime,
+    /// No packet that has yet to arrive is earlier, so the bags before this time need no saving.
+    safe: VirtualTime,
 }
 
 impl<M: Model> Process<M, GvtMessage> for TimeWarpProcess<M> {
     fn step(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, GvtMessage>) -> Result<Step, Error> {
-        let Self { history, gvt, throttle, global } = self;
+        let Self { history, gvt, throttle, leash, lookahead, global, safe } = self;
         gvt.receive(lp, links)?;
         if *global >= lp.end() {
             // Only an interrupt, which moves the end, leaves anything to undo.
@@ -68,19 +78,28 @@ impl<M: Model> Process<M, GvtMessage> for TimeWarpProcess<M> {
             return Ok(Step::Done);
         }
 
-        let (horizon, budget) = throttle.allowance(lp, history, *global);
+        let at_gvt = global.after(Time::ZERO);
+        let certain = if leash.is_taut() { at_gvt } else { at_gvt.max(*safe) };
+        let (horizon, budget) = throttle.allowance(lp, history, *global, certain);
+        let budget = if leash.is_taut() && horizon > certain { 0 } else { budget };
         let turns = history.speculate(lp, horizon, budget, |to, _, packet| gvt.send(links, to, packet))?;
-        if throttle.is_gvt_due(turns) {
+
+        // An LP for which all is safe needs GVT only to release its outputs, and to end.
+        let needs_gvt = *safe < lp.end() || turns == 0;
+        if leash.count(lp, if horizon > certain { 0 } else { turns }) || needs_gvt && throttle.is_gvt_due(lp, turns) {
             gvt.request();
         }
-        let Some(estimate) = gvt.advance(links, || history.next_time(lp), Time::ZERO) else {
+        let Some(estimate) = gvt.advance(links, || history.next_time(lp), *lookahead) else {
             return Ok(Step::worked_if(turns > 0));
         };
-        *global = estimate.gvt();
-        history.collect_fossils(lp, *global);
-        history.trust_before(estimate.safe());
+        (*global, *safe) = (estimate.gvt(), estimate.safe().max(*safe));
+        leash.release(*global);
+        history.trust_before(*safe);
+        // This LP may be further than GVT, and what it has run before the safe time stands as well.
+        let committed = history.next_time(lp).min(*safe).max(*global);
+        history.collect_fossils(lp, committed);
         if lp.memory() == Memory::Exhausted {
-            history.undo_from(lp, global.after(Time::ZERO), |to, _, packet| gvt.send(links, to, packet))?;
+            history.undo_from(lp, global.after(Time::ZERO).max(*safe), |to, _, packet| gvt.send(links, to, packet))?;
         }
         throttle.tune(lp, history);
         Ok(Step::Worked)

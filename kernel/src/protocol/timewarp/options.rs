@@ -5,7 +5,7 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use super::{Cancellation, Optimism, OptionError, StateSaving, TimeWarp};
 use crate::Time;
 
-const KEYS: [&str; 5] = ["cancellation", "state-saving", "save-interval", "window", "gvt-period"];
+const KEYS: [&str; 6] = ["cancellation", "state-saving", "save-interval", "window", "gvt-period", "trust"];
 
 pub(super) fn set(protocol: &mut TimeWarp, key: &str, value: &str) -> Result<(), OptionError> {
     let invalid = |expected| OptionError::invalid(key, value, expected);
@@ -27,8 +27,8 @@ pub(super) fn set(protocol: &mut TimeWarp, key: &str, value: &str) -> Result<(),
         ("window", "auto") => protocol.optimism = Optimism::Tuned,
         ("window", "none") => protocol.optimism = Optimism::Window(Time::NEVER),
         ("window", _) => {
-            let seconds = value.parse().ok().and_then(Time::try_from_secs_f64);
-            protocol.optimism = Optimism::Window(seconds.ok_or_else(|| invalid("auto, none or seconds"))?);
+            protocol.optimism =
+                Optimism::Window(value.parse().map_err(|_| invalid("auto, none, seconds or a time with a unit"))?);
         }
 
         ("gvt-period", "auto") => protocol.gvt_period = None,
@@ -36,6 +36,11 @@ pub(super) fn set(protocol: &mut TimeWarp, key: &str, value: &str) -> Result<(),
             let bags: NonZeroUsize = value.parse().map_err(|_| invalid("auto or a number of bags from 1"))?;
             protocol.gvt_period = Some(bags.get());
         }
+
+        ("trust", "lookahead") => protocol.ignores_lookahead = false,
+        ("trust", "gvt") => protocol.ignores_lookahead = true,
+        ("trust", _) => return Err(invalid("lookahead or gvt")),
+
         _ => return Err(OptionError::unknown(key, &KEYS)),
     }
     Ok(())

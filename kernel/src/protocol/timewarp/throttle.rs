@@ -1,7 +1,8 @@
 //! The bound on optimism.
 //!
 //! It counts bags beyond GVT, not virtual time, so it suits any time scale and also bounds zero-delay rounds.
-//! The limit falls when much is undone, and rises when little is and the LP had to wait.
+//! The limit falls when much is undone, and rises when little is and the LP had to wait. A bag stays in the history
+//! for a few GVT rounds, so on a slow network the limit may rise until it holds the work of that long.
 
 use std::time::Duration;
 
@@ -18,10 +19,10 @@ pub(super) enum Optimism {
 
 const LEAST: usize = 8;
 const START: usize = 256;
-/// A longer history leaves the cache.
-const MOST: usize = 4096;
+/// A longer history leaves the cache, which pays only where it hides latency.
+const CACHED: usize = 4096;
 /// Heavy bags save large states, so they are bounded by their work, which bounds their memory too.
-const MOST_WORK: Duration = Duration::from_millis(2);
+const CACHED_WORK: Duration = Duration::from_millis(2);
 /// So little work cannot save much state, so a shortage of memory is no reason to go below it.
 const HARMLESS_WORK: Duration = Duration::from_micros(50);
 /// With a fixed window, only memory bounds the history.
@@ -30,19 +31,25 @@ const MOST_WORK_IN_WINDOW: Duration = Duration::from_millis(100);
 /// The shares of undone bags above which the limit falls, and below which it rises.
 const WASTEFUL: f64 = 0.12;
 const THRIFTY: f64 = 0.06;
+/// The same shares while the limit is too low to hide the latency. Work that is undone then costs only idle time.
+const WASTEFUL_WHILE_WAITING: f64 = 0.5;
+const THRIFTY_WHILE_WAITING: f64 = 0.3;
+/// For how many round trips of GVT a bag stays in the history.
+const ROUNDS_IN_HISTORY: u32 = 4;
 
 pub(super) struct Throttle {
     optimism: Optimism,
     gvt_period: Option<usize>,
     limit: usize,
     was_held: bool,
-    /// Turns since the last GVT.
+    /// The turns since the last GVT.
     turns: usize,
     /// What is left of this GVT round's allowance for stragglers, once that is worked out.
     catching_up: Option<usize>,
     /// The history's counts when the limit was last tuned.
     run_before: u64,
     undone_before: u64,
+    round_trip: RoundTrip,
 }
 
 impl Throttle {
@@ -56,22 +63,28 @@ impl Throttle {
             catching_up: None,
             run_before: 0,
             undone_before: 0,
+            round_trip: RoundTrip::default(),
         }
     }
 
     /// The horizon and the budget of the next step.
+    ///
+    /// The bags before `certain` always run, since they need no record: that is the guarantee of progress.
     pub(super) fn allowance<M: Model>(
         &mut self,
         lp: &mut Lp<'_, M>,
         history: &History<M>,
         gvt: VirtualTime,
+        certain: VirtualTime,
     ) -> (VirtualTime, usize) {
-        // The bags at GVT always run: that is the guarantee of progress.
-        let certain = gvt.after(Time::ZERO);
+        let next = history.next_time(lp);
+        if next < certain {
+            return (certain, stride(lp));
+        }
         let horizon = match self.optimism {
             _ if lp.memory() == Memory::Exhausted => certain,
             Optimism::Tuned => VirtualTime::NEVER,
-            Optimism::Window(window) => gvt.after(window).max(certain),
+            Optimism::Window(window) => gvt.after(window),
         };
         self.limit = self.limit.min(self.ceiling(lp));
         let stride = stride(lp).min(self.limit.div_ceil(8));
@@ -80,10 +93,6 @@ impl Throttle {
             return (horizon, stride.min(room));
         }
         self.was_held = true;
-        let next = history.next_time(lp);
-        if next < certain {
-            return (certain, stride);
-        }
         // A history that is full of the far future must not hold back the stragglers for which GVT waits.
         let latest = history.latest().min(horizon);
         if next >= latest {
@@ -96,34 +105,72 @@ impl Throttle {
     }
 
     /// Counts the turns of a step. An LP that could take none waits for GVT, so it asks at once.
-    pub(super) fn is_gvt_due(&mut self, turns: usize) -> bool {
+    pub(super) fn is_gvt_due<M: Model>(&mut self, lp: &Lp<'_, M>, turns: usize) -> bool {
         self.turns += turns;
-        turns == 0 || self.turns >= self.gvt_period.unwrap_or(self.limit.min(MOST) / 4)
+        let is_due = turns == 0 || self.turns >= self.gvt_period.unwrap_or(self.limit.min(CACHED) / 4);
+        if is_due {
+            self.round_trip.start(lp.clock());
+        }
+        is_due
     }
 
-    /// Called with each new GVT.
+    /// Adapts the limit. It is called with each new GVT.
     pub(super) fn tune<M: Model>(&mut self, lp: &Lp<'_, M>, history: &History<M>) {
+        self.round_trip.stop(lp.clock());
         (self.turns, self.catching_up) = (0, None);
         let (run, undone) = (history.bags_run() - self.run_before, history.bags_undone() - self.undone_before);
+        let is_waiting = self.was_held && self.limit < self.bags_in_flight(lp);
         if lp.memory() != Memory::Ample {
             self.limit = (self.limit / 2).max(lp.bags_in(HARMLESS_WORK).clamp(LEAST, START));
         } else if let Optimism::Window(_) = self.optimism {
             self.limit = self.ceiling(lp).min(2 * self.limit);
-        } else if run >= 2 * self.limit as u64 {
+        } else if run >= if is_waiting { self.limit / 2 } else { 2 * self.limit } as u64 {
             let waste = undone as f64 / run as f64;
-            if waste > WASTEFUL {
-                self.limit = (self.limit - self.limit / 4).max(LEAST);
-            } else if waste < THRIFTY && (self.was_held || undone == 0) {
-                self.limit += self.limit / 4;
-            }
+            self.limit = match is_waiting {
+                true if waste < THRIFTY_WHILE_WAITING => 2 * self.limit,
+                true if waste <= WASTEFUL_WHILE_WAITING => self.limit,
+                _ if waste > WASTEFUL => (self.limit - self.limit / 4).max(LEAST),
+                _ if waste < THRIFTY && (self.was_held || undone == 0) => self.limit + self.limit / 4,
+                _ => self.limit,
+            };
             (self.run_before, self.undone_before, self.was_held) = (history.bags_run(), history.bags_undone(), false);
         }
     }
 
     fn ceiling<M: Model>(&self, lp: &Lp<'_, M>) -> usize {
-        match self.optimism {
-            Optimism::Tuned => lp.bags_in(MOST_WORK).clamp(LEAST, MOST),
+        let ceiling = match self.optimism {
+            Optimism::Tuned => lp.bags_in(CACHED_WORK).clamp(LEAST, CACHED),
             Optimism::Window(_) => lp.bags_in(MOST_WORK_IN_WINDOW).clamp(LEAST, MOST_IN_WINDOW),
+        };
+        ceiling.max(self.bags_in_flight(lp))
+    }
+
+    /// How many bags the history must hold so that the LP need not wait for the network.
+    ///
+    /// A round also waits for a few steps of the other LPs to end, which is no latency.
+    fn bags_in_flight<M: Model>(&self, lp: &Lp<'_, M>) -> usize {
+        let bags = lp.bags_in(self.round_trip.mean).saturating_sub(4 * stride(lp));
+        bags.saturating_mul(ROUNDS_IN_HISTORY as usize)
+    }
+}
+
+/// Measures the time from asking for GVT to learning it.
+#[derive(Default)]
+struct RoundTrip {
+    asked_at: Option<Duration>,
+    mean: Duration,
+}
+
+impl RoundTrip {
+    fn start(&mut self, now: Duration) {
+        self.asked_at.get_or_insert(now);
+    }
+
+    fn stop(&mut self, now: Duration) {
+        if let Some(asked_at) = self.asked_at.take() {
+            // One round in which an LP lost its core must not spoil the estimate.
+            let sample = now.saturating_sub(asked_at).min(4 * self.mean + Duration::from_micros(100));
+            self.mean = (self.mean + sample) / 2;
         }
     }
 }

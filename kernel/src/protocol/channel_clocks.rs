@@ -1,0 +1,126 @@
+//! The promises that LPs make each other on their channels: Chandy, Misra and Bryant's null messages.
+
+use super::{Channel, EventId, Lp};
+use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
+
+/// The clocks of one LP's channels. A channel's clock is a time before which no event will be sent on it any more.
+pub(super) struct ChannelClocks {
+    inputs: Vec<ChannelClock>,
+    outputs: Vec<ChannelClock>,
+    /// No event that has yet to arrive is earlier.
+    safe: VirtualTime,
+    /// A buffer for what can be promised on each output.
+    promises: Vec<VirtualTime>,
+    /// The LP's next time and safe time when it last worked out its promises.
+    surveyed: (VirtualTime, VirtualTime),
+    /// The LP works them out again when it gets here, which is half way to the nearest of them.
+    renewal: VirtualTime,
+    /// Whether the LP has sent an event since, on which a promise could ride.
+    has_sent_events: bool,
+}
+
+#[derive(Clone, Copy)]
+struct ChannelClock {
+    peer: LpId,
+    time: VirtualTime,
+}
+
+impl ChannelClocks {
+    /// If the LP has no [`Lp::channels`], nothing is promised, and only [`Self::raise_safe`] makes any event safe.
+    pub(super) fn new<M: Model>(lp: &Lp<'_, M>) -> Self {
+        let start = |channel: &Channel| ChannelClock { peer: channel.peer(), time: VirtualTime::ZERO };
+        let hears_nobody = lp.channels().is_some_and(|channels| channels.inputs().is_empty());
+        Self {
+            inputs: lp.channels().into_iter().flat_map(|channels| channels.inputs()).map(start).collect(),
+            outputs: lp.channels().into_iter().flat_map(|channels| channels.outputs()).map(start).collect(),
+            safe: if hears_nobody { VirtualTime::NEVER } else { VirtualTime::ZERO },
+            promises: Vec::new(),
+            surveyed: (VirtualTime::ZERO, VirtualTime::ZERO),
+            renewal: VirtualTime::ZERO,
+            has_sent_events: false,
+        }
+    }
+
+    /// No event that has yet to arrive is earlier.
+    pub(super) fn safe(&self) -> VirtualTime {
+        self.safe
+    }
+
+    /// Learns that no event which has yet to arrive on any input is earlier than `safe`.
+    pub(super) fn raise_safe(&mut self, safe: VirtualTime) {
+        self.safe = self.safe.max(safe);
+    }
+
+    /// Takes a promise from the LP at the other end of an input.
+    pub(super) fn accept(&mut self, from: LpId, promise: VirtualTime) {
+        // Only an input that holds the safe time back can raise it.
+        if let Some(input) = place_of(&self.inputs, from)
+            && std::mem::replace(&mut self.inputs[input].time, promise) <= self.safe
+        {
+            self.raise_safe(self.inputs.iter().map(|input| input.time).fold(VirtualTime::NEVER, Ord::min));
+        }
+    }
+
+    /// Notes that an event is about to be sent to that LP. Returns what was promised to it, which the event must keep.
+    #[inline]
+    pub(super) fn note_event(&mut self, to: LpId) -> VirtualTime {
+        self.has_sent_events = true;
+        place_of(&self.outputs, to).map_or(VirtualTime::ZERO, |output| self.outputs[output].time)
+    }
+
+    /// Gives `send` every promise that is better than the last on its channel, and tells whether there was any.
+    ///
+    /// Working them out takes a look at the pending events. So an LP that is not blocked does it only when it has sent
+    /// events, or has used up half of the lead of a promise, for which the other end may soon wait.
+    pub(super) fn promise<M: Model>(
+        &mut self,
+        lp: &mut Lp<'_, M>,
+        is_blocked: bool,
+        mut send: impl FnMut(LpId, VirtualTime),
+    ) -> bool {
+        let next = lp.next_time();
+        let is_due = (is_blocked || next >= self.renewal) && self.surveyed != (next, self.safe);
+        if self.outputs.is_empty() || !(std::mem::take(&mut self.has_sent_events) || is_due) {
+            return false;
+        }
+        lp.promises(self.safe, &mut self.promises);
+        let (mut has_promised, mut nearest) = (false, VirtualTime::NEVER);
+        for (output, &promise) in self.outputs.iter_mut().zip(&self.promises) {
+            if promise > output.time {
+                send(output.peer, promise);
+                (output.time, has_promised) = (promise, true);
+            }
+            nearest = nearest.min(output.time);
+        }
+        let half_the_lead = Time::from_nanos((nearest.time() - next.time()).nanos() / 2);
+        (self.surveyed, self.renewal) = ((next, self.safe), VirtualTime::new(next.time() + half_the_lead, 0));
+        has_promised
+    }
+}
+
+#[inline]
+fn place_of(clocks: &[ChannelClock], peer: LpId) -> Option<usize> {
+    clocks.binary_search_by_key(&peer, |clock| clock.peer).ok()
+}
+
+/// An event that was earlier than its LP had promised. The kernel checks the delay of every event, so it is a reaction
+/// time that was false.
+pub(super) struct BrokenPromise {
+    pub(super) sent_at: VirtualTime,
+    pub(super) event: EventId,
+    pub(super) promise: VirtualTime,
+}
+
+impl BrokenPromise {
+    #[cold]
+    pub(super) fn into_error<M: Model>(self, lp: &Lp<'_, M>) -> Error {
+        let Self { sent_at, event, promise } = self;
+        let cause = format!(
+            "broke its lookahead: at {sent_at} it sent {} an event for {}, but a reaction time of {} promised none before {promise}",
+            lp.name(event.target()),
+            event.time(),
+            lp.lookahead().reaction(),
+        );
+        Fault::new(sent_at, lp.name(event.sender()), cause).into()
+    }
+}
