@@ -1,23 +1,25 @@
 //! Checkpoints: a model's committed state at the end of a tick, in a file. `docs/checkpoints.md` gives the format.
+//!
+//! Records stream to the file and are read from it as they are needed, so no process ever holds them all.
 
+mod format;
+mod index;
 mod records;
+mod spool;
 mod writer;
 
 use std::{
     fs::File,
-    io::{Read, Seek},
+    mem,
     path::{Path, PathBuf},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
 pub use self::records::{Key, RecordError, Records};
-pub(crate) use self::writer::Writer;
-use crate::{Error, Time, codec};
-
-const MAGIC: &[u8; 8] = b"WARPDEVS";
-const VERSION: u32 = 1;
+pub(crate) use self::{index::Index, records::SharedOutlet, spool::Spool, writer::Writer};
+use crate::{Error, LpId, Time};
 
 /// What a checkpoint says about its run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,8 +35,8 @@ pub(crate) struct Header {
 pub struct Checkpoint {
     path: PathBuf,
     header: Header,
-    /// A run reads the records again, and holds them only while it starts. A later checkpoint may take the path.
-    file: Mutex<File>,
+    /// A run reads the records when it starts. The file stays open, since a later checkpoint may take the path.
+    file: Arc<Mutex<File>>,
 }
 
 impl Checkpoint {
@@ -42,8 +44,8 @@ impl Checkpoint {
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let mut file = File::open(path).map_err(|cause| error(path, cause))?;
-        let (header, _) = load(&mut file).map_err(|cause| error(path, cause))?;
-        Ok(Self { path: path.to_owned(), header, file: Mutex::new(file) })
+        let header = format::scan(&mut file, &mut |_, _| {}).map_err(|cause| error(path, cause))?;
+        Ok(Self { path: path.to_owned(), header, file: Arc::new(Mutex::new(file)) })
     }
 
     /// The files that saving to `path` writes: the checkpoint, and the draft that is renamed to it. Like a run, it refuses
@@ -82,9 +84,9 @@ impl Checkpoint {
         }
     }
 
-    pub(crate) fn records(&self) -> Result<Records, Error> {
-        let (header, records) = load(&mut self.file.lock()).map_err(|cause| self.error(cause))?;
-        if header == self.header { Ok(records) } else { Err(self.error("it has changed since it was opened")) }
+    pub(crate) fn index(&self) -> Result<Index, Error> {
+        let (header, index) = Index::of(&self.file).map_err(|cause| self.error(cause))?;
+        if header == self.header { Ok(index) } else { Err(self.error("it has changed since it was opened")) }
     }
 
     pub(crate) fn error(&self, cause: impl ToString) -> Error {
@@ -96,51 +98,21 @@ pub(crate) fn error(path: &Path, cause: impl ToString) -> Error {
     Error::Checkpoint { path: path.to_owned(), cause: cause.to_string() }
 }
 
-/// The fixed start of a file: the magic word, the version, the checksum of all that follows, the lengths of the
-/// header and of the records.
-type Preamble = ([u8; 8], u32, u32, u64, u64);
-const PREAMBLE: usize = 32;
-const CHECKED_FROM: usize = 16;
-
-/// The bytes that go before the records.
-fn opening(header: &Header, records: &[Records]) -> Result<Vec<u8>, codec::CodecError> {
-    let mut encoded = Vec::new();
-    codec::encode(header, &mut encoded)?;
-    let length = records.iter().map(|part| part.as_bytes().len() as u64).sum();
-    let mut bytes = Vec::new();
-    codec::encode::<Preamble>(&(*MAGIC, VERSION, 0, encoded.len() as u64, length), &mut bytes)?;
-    bytes.append(&mut encoded);
-
-    let mut checksum = crc32fast::Hasher::new();
-    checksum.update(&bytes[CHECKED_FROM..]);
-    records.iter().for_each(|part| checksum.update(part.as_bytes()));
-    bytes[CHECKED_FROM - 4..CHECKED_FROM].copy_from_slice(&checksum.finalize().to_le_bytes());
-    Ok(bytes)
+/// Has an LP `put` its records. They go to the draft if this process has it, and otherwise to the spool that is returned.
+pub(crate) fn save(
+    draft: Option<SharedOutlet>,
+    path: PathBuf,
+    lp: LpId,
+    put: &dyn Fn(&mut Records) -> Result<(), RecordError>,
+) -> Result<Spool, RecordError> {
+    let spool = Arc::new(Mutex::new(Spool::new(path, lp)));
+    let mut records = Records::streaming_to(draft.unwrap_or_else(|| spool.clone()));
+    put(&mut records)?;
+    records.flush();
+    Ok(mem::take(&mut lock(&spool)))
 }
 
-fn load(file: &mut File) -> Result<(Header, Records), String> {
-    if !file.metadata().is_ok_and(|metadata| metadata.is_file()) {
-        return Err("it is not a regular file".into());
-    }
-    let mut bytes = Vec::new();
-    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(|cause| cause.to_string())?;
-    if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
-        return Err("it is not a warpdevs checkpoint".into());
-    }
-    let preamble = bytes.get(..PREAMBLE).and_then(|preamble| codec::decode::<Preamble>(preamble).ok());
-    let (_, version, checksum, header, records) = preamble.ok_or("it is cut short")?;
-    if version > VERSION {
-        return Err(format!("it has format version {version}, from a newer release; this one reads up to {VERSION}"));
-    }
-    let expected = header.saturating_add(records).saturating_add(PREAMBLE as u64);
-    if (bytes.len() as u64) < expected {
-        return Err(format!("it is cut short: {} bytes of {expected}", bytes.len()));
-    }
-    if version == 0 || crc32fast::hash(&bytes[CHECKED_FROM..]) != checksum {
-        return Err("it is damaged: the checksum does not match".into());
-    }
-    let records_from = PREAMBLE + header as usize;
-    let header = codec::decode(&bytes[PREAMBLE..records_from]).map_err(|cause| format!("it is damaged: {cause}"))?;
-    bytes.drain(..records_from);
-    Ok((header, Records::from_bytes(bytes).ok_or("it is damaged: a record is cut short")?))
+/// The standard library's locks keep [`Records`] safe to unwind through. No panic leaves their contents half changed.
+fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

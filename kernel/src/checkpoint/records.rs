@@ -3,11 +3,16 @@
 use std::{
     fmt,
     ops::{Bound, Range, RangeBounds},
-    sync::OnceLock,
+    sync::{Arc, Mutex, OnceLock},
 };
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+use super::{
+    format::{self, RECORD_HEADER},
+    index::{Cursor, Index},
+    lock,
+};
 use crate::codec;
 
 /// Names a value in a digest or a checkpoint: whose it is, and which of its owner's values.
@@ -56,35 +61,81 @@ impl RecordError {
 }
 
 /// Encoded values by key: a model's state in a checkpoint.
+///
+/// Those that a run gives to [`State::save`](crate::State::save) pass their values on to the file, and cannot be read.
+/// Those that it gives to [`State::restore`](crate::State::restore) read the file as they are asked, fastest in the
+/// order in which the values were put.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Records {
     /// Each record is its owner, its part and the length of its value, in eight bytes each, and then the value.
     bytes: Vec<u8>,
-    /// Built at the first look-up, so that saving pays nothing for it.
+    /// The places of the values in `bytes`, by key. It is built at the first look-up, so saving pays nothing for it.
     #[serde(skip)]
-    index: OnceLock<Vec<(Key, Range<usize>)>>,
+    places: OnceLock<Vec<(Key, Range<usize>)>>,
+    #[serde(skip)]
+    outlet: Option<SharedOutlet>,
+    #[serde(skip)]
+    file: Option<Arc<Mutex<Cursor>>>,
 }
 
-const HEADER: usize = 24;
+/// Where records go as they are put. It keeps its first error, for its owner to report.
+pub(crate) trait Outlet: fmt::Debug + Send {
+    /// Takes whole records.
+    fn append(&mut self, records: &[u8]);
+}
+
+pub(crate) type SharedOutlet = Arc<Mutex<dyn Outlet>>;
+
+/// So many bytes of records gather before they go to an outlet.
+const CHUNK: usize = 120 << 10;
 
 impl Records {
+    pub(super) fn streaming_to(outlet: SharedOutlet) -> Self {
+        Self { outlet: Some(outlet), ..Self::default() }
+    }
+
+    pub(crate) fn in_file(index: Arc<Index>) -> Self {
+        Self { file: Some(Arc::new(Mutex::new(Cursor::new(index)))), ..Self::default() }
+    }
+
     /// Adds a value, under a key that has none yet.
     pub fn put<T: Serialize + ?Sized>(&mut self, key: Key, value: &T) -> Result<(), RecordError> {
-        self.index.take();
+        self.put_encoded(key, &|bytes| codec::encode(value, bytes))
+    }
+
+    fn put_encoded(
+        &mut self,
+        key: Key,
+        encode: &dyn Fn(&mut Vec<u8>) -> Result<(), codec::CodecError>,
+    ) -> Result<(), RecordError> {
+        self.places.take();
         let start = self.bytes.len();
-        if let Err(cause) = codec::encode(&(key.owner, key.part, 0u64, value), &mut self.bytes) {
+        self.bytes.extend_from_slice([key.owner, key.part, 0].map(u64::to_le_bytes).as_flattened());
+        if let Err(cause) = encode(&mut self.bytes) {
             self.bytes.truncate(start);
             return Err(RecordError::new(key, cause));
         }
-        let length = (self.bytes.len() - start - HEADER) as u64;
-        self.bytes[start + HEADER - 8..start + HEADER].copy_from_slice(&length.to_le_bytes());
+        let value = start + RECORD_HEADER;
+        let length = (self.bytes.len() - value) as u64;
+        self.bytes[value - 8..value].copy_from_slice(&length.to_le_bytes());
+        if self.bytes.len() >= CHUNK {
+            self.flush();
+        }
         Ok(())
+    }
+
+    pub(super) fn flush(&mut self) {
+        if let Some(outlet) = &self.outlet {
+            lock(outlet).append(&self.bytes);
+            self.bytes.clear();
+        }
     }
 
     /// The value with that key.
     pub fn get<T: DeserializeOwned>(&self, key: Key) -> Result<T, RecordError> {
-        let found = self.range(key..=key).next().ok_or_else(|| RecordError::new(key, "is missing"))?;
-        found.map(|(_, value)| value)
+        let mut value = None;
+        self.read(key, &mut |bytes| codec::decode(bytes).map(|decoded| value = Some(decoded)))?;
+        value.ok_or_else(|| RecordError::new(key, "is missing"))
     }
 
     /// The values whose keys are in the range, in the order of their keys.
@@ -92,37 +143,46 @@ impl Records {
         &self,
         keys: impl RangeBounds<Key>,
     ) -> impl DoubleEndedIterator<Item = Result<(Key, T), RecordError>> {
-        let index = self.index.get_or_init(|| {
-            let mut index: Vec<_> = scan(&self.bytes).collect();
-            index.sort_by_key(|&(key, _)| key);
-            index
-        });
-        let start = index.partition_point(|(key, _)| !(keys.start_bound(), Bound::Unbounded).contains(key));
-        let end = index.partition_point(|(key, _)| (Bound::Unbounded, keys.end_bound()).contains(key));
-        index[start..end.max(start)].iter().map(|(key, value)| match codec::decode(&self.bytes[value.clone()]) {
-            Ok(value) => Ok((*key, value)),
-            Err(cause) => Err(RecordError::new(*key, cause)),
+        let keys = self.keys((keys.start_bound().cloned(), keys.end_bound().cloned()));
+        keys.into_iter().map(|key| key.and_then(|key| Ok((key, self.get(key)?))))
+    }
+
+    /// Gives the encoded value with that key to `decode`, if there is one.
+    fn read(
+        &self,
+        key: Key,
+        decode: &mut dyn FnMut(&[u8]) -> Result<(), codec::CodecError>,
+    ) -> Result<(), RecordError> {
+        let decoded = match &self.file {
+            Some(cursor) => lock(cursor).find(key).map_err(|cause| RecordError::new(key, cause))?.map(decode),
+            None => find(self.places(), key).map(|value| decode(&self.bytes[value])),
+        };
+        decoded.unwrap_or(Ok(())).map_err(|cause| RecordError::new(key, cause))
+    }
+
+    fn keys(&self, range: (Bound<Key>, Bound<Key>)) -> Vec<Result<Key, RecordError>> {
+        if let Some(cursor) = &self.file {
+            let first = if let Bound::Included(key) | Bound::Excluded(key) = range.0 { key } else { Key::new(0, 0) };
+            return match lock(cursor).keys(range) {
+                Ok(keys) => keys.into_iter().map(Ok).collect(),
+                Err(cause) => vec![Err(RecordError::new(first, cause))],
+            };
+        }
+        let places = self.places();
+        let start = places.partition_point(|(key, _)| !(range.0, Bound::Unbounded).contains(key));
+        places[start..].iter().map(|&(key, _)| key).take_while(|key| range.contains(key)).map(Ok).collect()
+    }
+
+    fn places(&self) -> &[(Key, Range<usize>)] {
+        self.places.get_or_init(|| {
+            let mut places: Vec<_> = format::records(&self.bytes).collect();
+            places.sort_by_key(|&(key, _)| key);
+            places
         })
-    }
-
-    pub(crate) fn as_bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    /// `None` unless the bytes are whole records.
-    pub(crate) fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
-        let end = scan(&bytes).last().map_or(0, |(_, value)| value.end);
-        (end == bytes.len()).then(|| Self { bytes, index: OnceLock::new() })
     }
 }
 
-/// The key of each record and the place of its value, up to the first that is cut short.
-fn scan(bytes: &[u8]) -> impl Iterator<Item = (Key, Range<usize>)> {
-    let mut next = 0;
-    std::iter::from_fn(move || {
-        let (owner, part, length): (u64, u64, usize) = codec::decode(bytes.get(next..next + HEADER)?).ok()?;
-        let start = next + HEADER;
-        next = start.checked_add(length).filter(|&end| end <= bytes.len())?;
-        Some((Key::new(owner, part), start..next))
-    })
+/// The place of the value with that key, among places that are sorted by key.
+pub(super) fn find(places: &[(Key, Range<usize>)], key: Key) -> Option<Range<usize>> {
+    places.binary_search_by_key(&key, |&(key, _)| key).ok().map(|found| places[found].1.clone())
 }

@@ -1,11 +1,11 @@
 //! The one encoding of messages between processes and of checkpoints: bincode, little-endian, fixed-width.
 
-mod wary;
+mod bounded;
 
 use bincode::{config, enc::write::Writer};
 use serde::{Serialize, de::DeserializeOwned};
 
-use self::wary::Wary;
+use self::bounded::Bounded;
 
 /// A value that does not encode, or bytes that do not decode.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,16 +39,8 @@ pub(crate) fn encode_to<T: Serialize + ?Sized>(value: &T, writer: impl Writer) -
 
 /// Decodes a value that takes exactly these bytes. A damaged length is an error, not a huge allocation.
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CodecError> {
-    // bincode takes its limit as a constant, so there is one for usual inputs and one for very large ones.
-    const USUAL: usize = 64 << 20;
-    const LARGE: usize = usize::MAX >> (usize::BITS / 2 - 4);
-    let decoded = if bytes.len() <= USUAL / 2 {
-        bincode::serde::decode_from_slice(bytes, config::legacy().with_limit::<USUAL>())
-    } else {
-        bincode::serde::decode_from_slice(bytes, config::legacy().with_limit::<LARGE>())
-    };
-    match decoded.map_err(CodecError::new)? {
-        (Wary(value), used) if used == bytes.len() => Ok(value),
+    match bincode::serde::decode_from_slice(bytes, config::legacy()).map_err(CodecError::new)? {
+        (Bounded(value), used) if used == bytes.len() => Ok(value),
         (_, used) => Err(CodecError::new(format!("{} bytes are left over", bytes.len() - used))),
     }
 }

@@ -28,6 +28,9 @@ fn ledger_key(id: ObjectId) -> Key {
 /// A pending event in a checkpoint: time, sender, the sender's count, message.
 type SavedEvent<T> = (VirtualTime, ObjectId, u64, T);
 
+/// Takes the first events for other LPs.
+type Outbox<'a, M> = &'a mut dyn FnMut(LpId, Event<<M as Model>::Message>);
+
 impl<'m, M: Model> Lp<'m, M> {
     pub(crate) fn build(
         model: &'m M,
@@ -88,18 +91,13 @@ impl<'m, M: Model> Lp<'m, M> {
         })
     }
 
-    pub(crate) fn initialize(&mut self, send: impl FnMut(LpId, Event<M::Message>)) {
+    pub(crate) fn initialize(&mut self, send: Outbox<M>) {
         self.begin(VirtualTime::ZERO, M::Object::initialize, send);
         self.end = VirtualTime::ZERO.after(Time::ZERO);
     }
 
     /// Takes up a run that was saved at the end of `time`.
-    pub(crate) fn resume(
-        &mut self,
-        time: Time,
-        records: &Records,
-        send: impl FnMut(LpId, Event<M::Message>),
-    ) -> Result<(), RecordError> {
+    pub(crate) fn resume(&mut self, time: Time, records: &Records, send: Outbox<M>) -> Result<(), RecordError> {
         self.end = VirtualTime::past(time);
         for (slot, target) in self.slots.iter_mut().zip(self.partition.members(self.id)) {
             slot.object.restore(state_key(target), records)?;
@@ -120,12 +118,7 @@ impl<'m, M: Model> Lp<'m, M> {
         Ok(())
     }
 
-    fn begin(
-        &mut self,
-        now: VirtualTime,
-        verb: fn(&mut M::Object, &mut crate::Context<M>),
-        mut send: impl FnMut(LpId, Event<M::Message>),
-    ) {
+    fn begin(&mut self, now: VirtualTime, verb: fn(&mut M::Object, &mut crate::Context<M>), send: Outbox<M>) {
         for (index, id) in self.partition.clone().members(self.id).enumerate() {
             self.call(index, id, now, Route::Posted, verb);
             self.dispatch(|to, _, event| send(to, event));
@@ -133,8 +126,8 @@ impl<'m, M: Model> Lp<'m, M> {
         self.environment.checks_lookahead = true;
     }
 
-    /// Checks, once no message is in transit, that the protocol has run all that is before the end and nothing else.
-    /// Returns the time of the next event.
+    /// Checks that the protocol has run all that is before the end and nothing else, and returns the time of the next
+    /// event. It is called again if more packets arrive.
     pub(crate) fn halt(&mut self) -> Result<VirtualTime, Error> {
         if let Some(orphan) = self.anti_messages.sweep(&mut self.effects.queue) {
             return Err(self.orphan(orphan));
@@ -162,14 +155,13 @@ impl<'m, M: Model> Lp<'m, M> {
         }
     }
 
-    pub(crate) fn save(&self) -> Result<Records, RecordError> {
-        let mut records = Records::default();
+    pub(crate) fn save(&self, records: &mut Records) -> Result<(), RecordError> {
         let mut pending: Vec<_> = if M::LAYERED { Vec::new() } else { self.effects.queue.events().collect() };
         pending.sort_unstable_by_key(|event| (event.id.target, event.id));
         let mut pending = pending.into_iter().peekable();
         let mut events: Vec<SavedEvent<&M::Message>> = Vec::new();
         for (slot, id) in self.slots.iter().zip(self.partition.members(self.id)) {
-            slot.object.save(state_key(id), &mut records)?;
+            slot.object.save(state_key(id), records)?;
             if !M::LAYERED {
                 events.clear();
                 while let Some(Event { id, message }) = pending.next_if(|event| event.id.target == id) {
@@ -178,7 +170,7 @@ impl<'m, M: Model> Lp<'m, M> {
                 records.put(ledger_key(id), &(&slot.ledger, &events))?;
             }
         }
-        Ok(records)
+        Ok(())
     }
 
     /// Lets the objects give their last outputs, at the end of `time`, and sums up their results.

@@ -16,7 +16,6 @@ mod sequential;
 mod timewarp;
 mod window;
 
-pub(crate) use self::links::Packets;
 pub use self::{
     conservative::Conservative,
     gvt::{Estimate, Gvt, GvtMessage},

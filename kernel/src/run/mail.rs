@@ -1,57 +1,93 @@
-//! What LPs send each other: the protocol's packets, and the kernel's own notes and orders.
+//! The kernel's own messages between LPs.
 
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Counters, Digest, Error, Records, Report, Statistics, Time, VirtualTime,
+    Counters, Digest, Error, LpId, Report, Statistics, Time, VirtualTime,
     lp::{Announcement, Shape},
-    output::Emission,
 };
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Mail<P, O> {
-    Packets(P),
-    /// The sender's protocol is done, and all its packets are ahead of this.
-    Drained,
+pub(super) enum Mail {
     Announcement(Announcement),
-    Note(Note<O>),
+    Progress(Progress),
+    Note(Note),
     Order(Order),
+    /// The parent has passed on a chunk of checkpoint records, and has room for another.
+    Credit,
 }
 
-/// From an LP to the leader.
+/// How far an LP, or a subtree of LPs, has come. All its emissions before the frontier have been sent ahead of this.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Progress {
+    pub(super) frontier: VirtualTime,
+    pub(super) events: u64,
+}
+
+impl Progress {
+    pub(super) const NONE: Self = Self { frontier: VirtualTime::ZERO, events: 0 };
+
+    pub(super) fn combine(self, other: Self) -> Self {
+        Self { frontier: self.frontier.min(other.frontier), events: self.events.saturating_add(other.events) }
+    }
+}
+
+/// A message up the tree to the leader. The first two kinds speak for any LP of a subtree, and the others for all.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Note<O> {
-    /// With these, all its emissions before `frontier` have been sent.
-    Committed {
-        frontier: VirtualTime,
-        emissions: Vec<Emission<O>>,
-        events: u64,
-    },
+pub(super) enum Note {
     Interrupted,
-    /// It has stopped its protocol, having committed nothing after this time.
-    Paused(Time),
-    /// Its stretch is over and no packet for it is in transit.
-    Halted {
-        next: VirtualTime,
-        latest: Time,
-        shape: Shape,
-    },
-    Saved(Records),
-    Finished(Box<Summary>),
     Failed(Box<Error>),
+    /// The protocol is paused, and has committed nothing after this time.
+    Paused(Time),
+    Halted(Halt),
+    /// All the records for the checkpoint have been written or sent.
+    Saved,
+    Finished(Box<Summary>),
 }
 
-/// An LP's share of the report.
+/// The state of LPs whose stretch is over. They send no more packets, but some may still be on their way to them.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Halt {
+    /// The batches that they have sent, less those that they have received. Once this is zero over all LPs, each LP had
+    /// received everything when it answered, so the other fields are final.
+    pub(super) in_transit: i64,
+    /// The time of the earliest pending event.
+    pub(super) next: VirtualTime,
+    /// The time of the latest event that has run.
+    pub(super) latest: Time,
+    pub(super) shape: Shape,
+}
+
+impl Halt {
+    pub(super) fn combine(mut self, other: Self) -> Self {
+        self.in_transit = self.in_transit.wrapping_add(other.in_transit);
+        (self.next, self.latest) = (self.next.min(other.next), self.latest.max(other.latest));
+        self.shape.merge(&other.shape);
+        self
+    }
+}
+
+/// Some LPs' share of the report.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Summary {
     pub(super) digest: Digest,
-    pub(super) statistics: Statistics,
+    pub(super) lps: Vec<(LpId, Statistics)>,
     pub(super) counters: Counters,
-    /// Given by one LP of each process.
+    /// One LP of each process gives the figure of that process.
     pub(super) peak_memory_bytes: u64,
 }
 
-/// From the leader to every LP.
+impl Summary {
+    pub(super) fn combine(mut self: Box<Self>, other: Box<Self>) -> Box<Self> {
+        self.digest.merge(other.digest);
+        self.counters.merge(&other.counters);
+        self.peak_memory_bytes = self.peak_memory_bytes.saturating_add(other.peak_memory_bytes);
+        self.lps.extend(other.lps);
+        self
+    }
+}
+
+/// A message down the tree, from the leader to every LP.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Order {
     /// Start the protocol, to run up to this end.
@@ -59,9 +95,11 @@ pub(super) enum Order {
     Pause,
     /// Go on after a pause, to this earlier end.
     EndAt(VirtualTime),
+    /// Packets were still in transit: take in those that have arrived, and answer with a [`Halt`] again.
+    Recount,
     Save,
     /// Finalize the objects at the end of this time.
     Finish(Time),
-    /// The run is over.
-    Exit(Box<Result<Report, Error>>),
+    /// The run is over. The outcome has figures for every LP, so it is left out within a process, whose LPs share it.
+    Exit(Option<Box<Result<Report, Error>>>),
 }

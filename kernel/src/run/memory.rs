@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    sync::atomic::{AtomicBool, AtomicU64, Ordering},
+    sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering},
     time::Duration,
 };
 
@@ -12,15 +12,16 @@ use crate::{Error, LpId, Random, protocol::Memory};
 pub(crate) enum Gauge {
     Unlimited,
     Limited(Limit),
-    /// Drawn from a seed, to test protocols.
-    Fickle(u64),
+    /// The readings are drawn from this seed, to test protocols.
+    Random(u64),
 }
 
 pub(crate) struct Limit {
     bytes: u64,
     /// For each LP of this process, whether it holds work that it could give up.
     speculating: Vec<AtomicBool>,
-    is_saving: AtomicBool,
+    /// How many of those do.
+    speculators: AtomicU32,
     /// What was resident when there was last nothing to give up.
     committed: AtomicU64,
 }
@@ -29,7 +30,7 @@ impl Gauge {
     pub(crate) fn limited(limit: u64, lps: u32) -> Self {
         keep_little_freed_memory();
         let speculating = (0..lps).map(|_| AtomicBool::new(false)).collect();
-        Self::Limited(Limit { bytes: limit, speculating, is_saving: false.into(), committed: 0.into() })
+        Self::Limited(Limit { bytes: limit, speculating, speculators: 0.into(), committed: 0.into() })
     }
 
     /// How often to read it.
@@ -37,24 +38,21 @@ impl Gauge {
         match self {
             Self::Unlimited => Duration::MAX,
             Self::Limited(_) => Duration::from_millis(1),
-            Self::Fickle(_) => Duration::from_micros(20),
+            Self::Random(_) => Duration::from_micros(20),
         }
     }
 
     /// Tells the other LPs whether this one has anything to give up.
     #[inline]
     pub(crate) fn publish(&self, lp: LpId, is_speculating: bool) {
-        if let Self::Limited(Limit { speculating, .. }) = self
+        if let Self::Limited(Limit { speculating, speculators, .. }) = self
             && speculating[lp.index()].load(Ordering::Relaxed) != is_speculating
         {
-            speculating[lp.index()].store(is_speculating, Ordering::Release);
-        }
-    }
-
-    /// Says whether a checkpoint is on its way to the disk. That memory comes back, so it fails no run.
-    pub(crate) fn excuse(&self, is_saving: bool) {
-        if let Self::Limited(limit) = self {
-            limit.is_saving.store(is_saving, Ordering::Release);
+            speculating[lp.index()].store(is_speculating, Ordering::Relaxed);
+            match is_speculating {
+                true => speculators.fetch_add(1, Ordering::Release),
+                false => speculators.fetch_sub(1, Ordering::Release),
+            };
         }
     }
 
@@ -62,7 +60,7 @@ impl Gauge {
         match self {
             Self::Unlimited => Ok(Memory::Ample),
             Self::Limited(limit) => limit.read(),
-            Self::Fickle(seed) => {
+            Self::Random(seed) => {
                 let draw = Random::new(*seed, now.as_micros() as u64 / 100).below(3);
                 Ok([Memory::Ample, Memory::Tight, Memory::Exhausted][draw as usize])
             }
@@ -74,8 +72,7 @@ impl Limit {
     fn read(&self) -> Result<Memory, Error> {
         let mut used = resident();
         if used > self.brink() {
-            let is_all_committed =
-                !self.speculating.iter().chain([&self.is_saving]).any(|holds| holds.load(Ordering::Acquire));
+            let is_all_committed = self.speculators.load(Ordering::Acquire) == 0;
             return_freed_memory();
             used = resident();
             if is_all_committed && used > self.bytes {

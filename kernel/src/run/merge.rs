@@ -1,85 +1,111 @@
 //! Merges the LPs' committed emissions into one order, and finds the first fault in it.
 
-use std::collections::VecDeque;
-
-use crate::{
-    Error, Fault, LpId, Output, Sink, Time, VirtualTime,
-    output::{Content, Emission},
+use std::{
+    collections::{BTreeMap, VecDeque},
+    io,
 };
 
-pub(super) struct Merge<O> {
-    frontiers: Vec<VirtualTime>,
-    /// Each LP's emissions that wait for the other LPs, in order.
-    waiting: Vec<VecDeque<Emission<O>>>,
-    /// The earliest fault so far. An LP that lags may still report an earlier one.
-    fault: Option<Fault>,
-    written_until: VirtualTime,
+use crate::{
+    Data, Error, Fault, Output, Sink, Time, VirtualTime,
+    codec::CodecError,
+    output::{Content, Emission},
+    transport::Batch,
+};
+
+/// A run's results on their way to the sink, without the type of the model's outputs.
+pub(super) trait Results: Send {
+    /// Takes a batch of one LP's emissions, which are in order.
+    fn add(&mut self, emissions: Batch) -> Result<(), CodecError>;
+
+    /// Writes the ticks that are complete, given that everything before `frontier` has been added. If a fault is before
+    /// that, writes what is before the fault and returns it.
+    fn write(&mut self, frontier: VirtualTime) -> Result<(), Error>;
+
+    /// See [`Sink::progress`].
+    fn progress(&mut self, time: Time, events: u64);
+
+    /// See [`Sink::checkpoint`].
+    fn checkpoint(&mut self) -> io::Result<Vec<u8>>;
+
+    /// See [`Sink::finish`].
+    fn finish(&mut self) -> io::Result<()>;
 }
 
-impl<O> Merge<O> {
-    pub(super) fn new(lps: u32) -> Self {
-        let waiting = (0..lps).map(|_| VecDeque::new()).collect();
-        Self {
-            frontiers: vec![VirtualTime::ZERO; lps as usize],
-            waiting,
-            fault: None,
-            written_until: VirtualTime::ZERO,
+pub(super) struct Merge<'a, O> {
+    sink: &'a mut dyn Sink<O>,
+    /// The batches that wait for other LPs, by the time of their first emission and then in the order of arrival.
+    /// So writing costs nothing for an LP that has nothing to write.
+    waiting: BTreeMap<(VirtualTime, u64), VecDeque<Emission<O>>>,
+    arrivals: u64,
+    /// The earliest fault so far. An LP that lags may still report an earlier one.
+    fault: Option<Fault>,
+}
+
+impl<'a, O> Merge<'a, O> {
+    pub(super) fn new(sink: &'a mut dyn Sink<O>) -> Self {
+        Self { sink, waiting: BTreeMap::new(), arrivals: 0, fault: None }
+    }
+
+    fn queue(&mut self, arrival: u64, emissions: VecDeque<Emission<O>>) {
+        if let Some(first) = emissions.front() {
+            self.waiting.insert((first.time, arrival), emissions);
         }
     }
+}
 
-    /// Everything before this time has committed on all LPs.
-    pub(super) fn frontier(&self) -> VirtualTime {
-        self.frontiers.iter().copied().fold(VirtualTime::NEVER, Ord::min)
-    }
-
-    pub(super) fn add(&mut self, lp: LpId, frontier: VirtualTime, emissions: Vec<Emission<O>>) {
-        self.frontiers[lp.index()] = frontier;
-        for emission in emissions {
-            match emission.content {
-                Content::Fault(fault) => {
-                    if self.fault.as_ref().is_none_or(|first| (fault.time, fault.rank) < (first.time, first.rank)) {
-                        self.fault = Some(*fault);
-                    }
-                }
-                _ => self.waiting[lp.index()].push_back(emission),
+impl<O: Data> Results for Merge<'_, O> {
+    fn add(&mut self, emissions: Batch) -> Result<(), CodecError> {
+        let emissions: Vec<Emission<O>> = emissions.open()?;
+        for emission in &emissions {
+            if let Content::Fault(fault) = &emission.content
+                && self.fault.as_ref().is_none_or(|first| (fault.time, fault.rank) < (first.time, first.rank))
+            {
+                self.fault = Some(Fault::clone(fault));
             }
         }
+        self.arrivals += 1;
+        self.queue(self.arrivals, emissions.into());
+        Ok(())
     }
 
-    /// Writes all up to the end of `time`, before which no LP has an event left.
-    pub(super) fn complete(&mut self, time: Time, sink: &mut dyn Sink<O>) -> Result<(), Error> {
-        self.frontiers.iter_mut().for_each(|frontier| *frontier = VirtualTime::past(time).max(*frontier));
-        self.write(sink)
-    }
-
-    /// Writes the ticks that are complete. If a fault has committed, writes what is before it and returns it.
-    pub(super) fn write(&mut self, sink: &mut dyn Sink<O>) -> Result<(), Error> {
-        let frontier = self.frontier();
+    fn write(&mut self, frontier: VirtualTime) -> Result<(), Error> {
         let fault = self.fault.take_if(|fault| fault.time < frontier);
         let until = fault.as_ref().map_or(VirtualTime::new(frontier.time(), 0), Fault::time);
-        if until > self.written_until {
-            self.written_until = until;
-            let mut ready = Vec::new();
-            for waiting in &mut self.waiting {
-                ready.extend(waiting.drain(..waiting.partition_point(|emission| emission.time < until)));
+        let mut ready = Vec::new();
+        while let Some(first) = self.waiting.first_entry().filter(|first| first.key().0 < until) {
+            let ((_, arrival), mut emissions) = first.remove_entry();
+            // At least one goes, so that a batch which was damaged on its way cannot keep this loop going.
+            ready.extend(emissions.drain(..emissions.partition_point(|emission| emission.time < until).max(1)));
+            self.queue(arrival, emissions);
+        }
+        ready.sort_by_key(|emission| (emission.time, emission.object));
+        let mut outputs = Vec::with_capacity(ready.len());
+        for Emission { time, object, content } in ready {
+            match content {
+                Content::Output(value) => outputs.push(Output { time, object, value }),
+                Content::Warning(text) => self.sink.warn(time, &text),
+                Content::Fault(_) => {}
             }
-            ready.sort_by_key(|emission| (emission.time, emission.object));
-            let mut outputs = Vec::with_capacity(ready.len());
-            for Emission { time, object, content } in ready {
-                match content {
-                    Content::Output(value) => outputs.push(Output { time, object, value }),
-                    Content::Warning(text) => sink.warn(time, &text),
-                    Content::Fault(_) => unreachable!("faults do not wait here"),
-                }
-            }
-            if !outputs.is_empty() {
-                sink.write(&mut outputs).map_err(sink_error)?;
-            }
+        }
+        if !outputs.is_empty() {
+            self.sink.write(&mut outputs).map_err(sink_error)?;
         }
         fault.map_or(Ok(()), |fault| Err(fault.into()))
     }
+
+    fn progress(&mut self, time: Time, events: u64) {
+        self.sink.progress(time, events);
+    }
+
+    fn checkpoint(&mut self) -> io::Result<Vec<u8>> {
+        self.sink.checkpoint()
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        self.sink.finish()
+    }
 }
 
-pub(super) fn sink_error(cause: std::io::Error) -> Error {
+pub(super) fn sink_error(cause: io::Error) -> Error {
     Error::Sink(cause.to_string())
 }

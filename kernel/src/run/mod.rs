@@ -1,5 +1,12 @@
 //! Running a model: the builder, and the kernel's own loop around a protocol.
+//!
+//! Each LP has a [`worker`], which steps its [`engine`], which steps the protocol's [`driver`]. Only the driver is
+//! compiled for each pair of a protocol and a model, and the engine for each model. The workers' [`post`]s form a
+//! [`tree`], at whose root the [`leader`] directs the run.
 
+mod driver;
+mod engine;
+mod launch;
 mod leader;
 mod mail;
 mod memory;
@@ -7,37 +14,34 @@ mod merge;
 mod post;
 mod profile;
 mod report;
+mod tree;
+mod upload;
 mod worker;
 
 use std::{
     path::PathBuf,
-    sync::{
-        OnceLock,
-        atomic::{AtomicBool, AtomicU32, Ordering},
-    },
-    time::Instant,
+    sync::atomic::{AtomicBool, Ordering},
 };
 
-use parking_lot::{Mutex, RwLock};
-
-use self::{leader::Leader, memory::Gauge, worker::Supervisor};
+use self::launch::{Job, Launch};
 pub use self::{
     profile::{Activity, CriticalPath},
     report::{Report, Statistics, StopReason},
 };
 use crate::{
-    Checkpoint, Error, LpId, Model, Partition, Records, Sink, Time,
+    Checkpoint, Error, Model, Partition, Sink, Time,
     protocol::{Protocol, Sequential},
     transport::{Threads, Transport},
 };
 
-/// Far more than one machine can use, and few enough that each LP can have a link to every other.
+/// The largest run that has been tried.
 const MOST_LPS: u32 = 1 << 14;
 
 /// One run of a model. By default it is sequential, has the seed 0, and goes on until no event is left.
 #[must_use]
 pub struct Simulation<'a, M, P = Sequential> {
     pub(crate) model: &'a M,
+    launcher: &'a dyn Launch<M>,
     protocol: P,
     transport: Box<dyn Transport + 'a>,
     partition: Option<Partition>,
@@ -59,20 +63,19 @@ pub(crate) struct Settings<'a> {
 }
 
 impl Settings<'_> {
+    fn check(&self, lps: u32) -> Result<(), Error> {
+        if !(1..=MOST_LPS).contains(&lps) {
+            return Err(Error::Settings(format!("a run takes from 1 to {MOST_LPS} LPs, not {lps}")));
+        }
+        if self.checkpoint_every == Time::ZERO {
+            return Err(Error::Settings("the time between checkpoints cannot be zero".into()));
+        }
+        self.resume.map_or(Ok(()), |saved| saved.verify(&self.identity, self.seed, self.until))
+    }
+
     fn is_interrupted(&self) -> bool {
         self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
-}
-
-/// What the LPs of one process share.
-struct Shared<'a> {
-    settings: &'a Settings<'a>,
-    partition: Partition,
-    gauge: Gauge,
-    /// Those to resume from, until every LP has taken its own.
-    records: RwLock<Result<Records, Error>>,
-    unfinished: AtomicU32,
-    outcome: OnceLock<Result<Report, Error>>,
 }
 
 impl<'a, M: Model> Simulation<'a, M> {
@@ -90,7 +93,8 @@ impl<'a, M: Model> Simulation<'a, M> {
             checkpoint_every: Time::NEVER,
             resume: None,
         };
-        Self { model, protocol: Sequential, transport: Box::new(Threads::new(1)), partition: None, settings }
+        let transport = Box::new(Threads::new(1));
+        Self { model, launcher: model, protocol: Sequential, transport, partition: None, settings }
     }
 }
 
@@ -109,8 +113,8 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
 
     /// Runs under that protocol.
     pub fn protocol<Q: Protocol>(self, protocol: Q) -> Simulation<'a, M, Q> {
-        let Self { model, transport, partition, settings, .. } = self;
-        Simulation { model, protocol, transport, partition, settings }
+        let Self { model, launcher, transport, partition, settings, .. } = self;
+        Simulation { model, launcher, protocol, transport, partition, settings }
     }
 
     /// Runs on that many threads: short for the transport [`Threads`].
@@ -175,49 +179,14 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
 
     /// Runs, and streams the committed outputs into `sink`. Every process of a cluster gets the same result.
     pub fn run_into(self, sink: &mut dyn Sink<M::Output>) -> Result<Report, Error> {
-        let started = Instant::now();
-        let lps = self.transport.lps();
-        self.check(lps)?;
-        let Self { model, protocol, transport, partition, settings } = self;
-        let partition = partition.unwrap_or_else(|| model.partition(lps));
-        if (partition.lps(), partition.objects()) != (lps, model.objects()) {
-            let (objects, parts) = (partition.objects(), partition.lps());
-            let needed = format!("{} objects on {lps} LPs", model.objects());
-            return Err(Error::Settings(format!("the partition has {objects} objects on {parts} LPs, not {needed}")));
-        }
-        let gauge = match (settings.fickle_memory, settings.memory_limit) {
-            (Some(seed), _) => Gauge::Fickle(seed),
-            (None, Some(limit)) => Gauge::limited(limit, lps),
-            (None, None) => Gauge::Unlimited,
-        };
-        let records = settings.resume.map_or(Ok(Records::default()), Checkpoint::records);
-        let (records, unfinished, outcome) = (RwLock::new(records), AtomicU32::new(0), OnceLock::new());
-        let shared = Shared { settings: &settings, partition, gauge, records, unfinished, outcome };
-        let sink = Mutex::new(Some(sink));
-        transport.run(&|lp| {
-            let sink = if lp == LpId::LEADER { sink.lock().take() } else { None };
-            let leader = sink.map(|sink| Leader::new(&settings, &shared.gauge, lps, sink, started));
-            Box::new(Supervisor::new(lp, &shared, model, &protocol, leader))
-        })?;
-        shared
-            .outcome
-            .into_inner()
-            .unwrap_or_else(|| Err(Error::Transport("it stopped before the run was over".into())))
-    }
-
-    fn check(&self, lps: u32) -> Result<(), Error> {
-        let Self { model, protocol, settings, .. } = self;
-        if !(1..=MOST_LPS).contains(&lps) {
-            return Err(Error::Settings(format!("a run takes from 1 to {MOST_LPS} LPs, not {lps}")));
-        }
-        if settings.checkpoint_every == Time::ZERO {
-            return Err(Error::Settings("the time between checkpoints cannot be zero".into()));
-        }
+        let Self { model, launcher, protocol, transport, partition, settings } = self;
+        let lps = transport.lps();
+        settings.check(lps)?;
         let disorder = (model.needs_time_order() && !protocol.keeps_time_order())
             .then(|| "the model needs its events in time order, and this protocol keeps none".to_owned());
         if let Some(reason) = disorder.or_else(|| protocol.objection(lps)) {
             return Err(Error::Refused { protocol: protocol.name().into(), reason });
         }
-        settings.resume.map_or(Ok(()), |saved| saved.verify(&settings.identity, settings.seed, settings.until))
+        launcher.launch(Job { settings: &settings, transport: &*transport, partition }, &protocol, sink)
     }
 }

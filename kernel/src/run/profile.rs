@@ -96,7 +96,7 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
         let walk = || {
             let partition = Partition::blocks(1, model.objects());
             let mut lp = Lp::build(model, partition, LpId::LEADER, settings.seed, settings.round_limit, &|| Ok(()))?;
-            lp.initialize(|_, _| unreachable!("there is no other LP"));
+            lp.initialize(&mut |_, _| unreachable!("there is no other LP"));
             let (mut events, mut held, mut sent, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
             loop {
                 for emission in lp.effects.emitted.drain(..) {

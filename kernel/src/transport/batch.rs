@@ -14,8 +14,22 @@ pub struct Batch {
 }
 
 enum Body {
-    Value(Box<dyn Content>),
+    Value(Kind, Box<dyn Content>),
+    /// The first byte is the kind.
     Encoded(Vec<u8>),
+}
+
+/// What a batch holds. An LP can tell that, and pass a batch on, without knowing the types of the model and the protocol.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// Packets of the protocol.
+    Packets,
+    /// One of the kernel's own messages.
+    Mail,
+    /// Committed outputs, warnings and faults.
+    Emissions,
+    /// Records for a checkpoint.
+    Records,
 }
 
 trait Content: Any + Send {
@@ -29,8 +43,12 @@ impl<T: Data> Content for T {
 }
 
 impl Batch {
-    pub(crate) fn new<T: Data>(sender: LpId, content: T) -> Self {
-        Self { sender, body: Body::Value(Box::new(content)) }
+    pub(crate) fn new<T: Data>(sender: LpId, kind: Kind, content: T) -> Self {
+        Self { sender, body: Body::Value(kind, Box::new(content)) }
+    }
+
+    pub(crate) fn of_records(sender: LpId, records: &[u8]) -> Self {
+        Self::from_bytes(sender, [&[Kind::Records as u8], records].concat())
     }
 
     /// The batch that [`Batch::encode`] made these bytes of. The LP that receives it decodes it, or fails.
@@ -46,7 +64,10 @@ impl Batch {
     /// Appends the batch, without its sender, to `bytes`.
     pub fn encode(&self, bytes: &mut Vec<u8>) -> Result<(), CodecError> {
         match &self.body {
-            Body::Value(content) => content.encode(bytes)?,
+            Body::Value(kind, content) => {
+                bytes.push(*kind as u8);
+                content.encode(bytes)?;
+            }
             Body::Encoded(encoded) => bytes.extend_from_slice(encoded),
         }
         Ok(())
@@ -56,18 +77,43 @@ impl Batch {
     #[cfg(feature = "mpi")]
     pub(super) fn encoded_len(&self) -> usize {
         match &self.body {
-            Body::Value(_) => 0,
+            Body::Value(..) => 0,
             Body::Encoded(bytes) => bytes.len(),
+        }
+    }
+
+    pub(crate) fn forwarded_by(self, sender: LpId) -> Self {
+        Self { sender, ..self }
+    }
+
+    /// A batch that was damaged on its way may have none.
+    pub(crate) fn kind(&self) -> Option<Kind> {
+        const KINDS: [Kind; 4] = [Kind::Packets, Kind::Mail, Kind::Emissions, Kind::Records];
+        match &self.body {
+            Body::Value(kind, _) => Some(*kind),
+            Body::Encoded(bytes) => KINDS.into_iter().find(|&kind| bytes.first() == Some(&(kind as u8))),
+        }
+    }
+
+    /// What [`Batch::of_records`] was given.
+    pub(crate) fn records(&self) -> &[u8] {
+        match &self.body {
+            Body::Value(..) => &[],
+            Body::Encoded(bytes) => after_kind(bytes),
         }
     }
 
     pub(crate) fn open<T: Data>(self) -> Result<T, CodecError> {
         match self.body {
-            Body::Value(content) => match (content as Box<dyn Any>).downcast() {
+            Body::Value(_, content) => match (content as Box<dyn Any>).downcast() {
                 Ok(content) => Ok(*content),
                 Err(_) => Err(CodecError::new("it is from another run")),
             },
-            Body::Encoded(bytes) => codec::decode(&bytes),
+            Body::Encoded(bytes) => codec::decode(after_kind(&bytes)),
         }
     }
+}
+
+fn after_kind(bytes: &[u8]) -> &[u8] {
+    bytes.get(1..).unwrap_or_default()
 }

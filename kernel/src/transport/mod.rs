@@ -10,6 +10,7 @@ mod threads;
 
 use std::time::Duration;
 
+pub(crate) use self::batch::Kind;
 #[cfg(feature = "mpi")]
 pub use self::mpi::{Mpi, World};
 pub use self::{batch::Batch, simulated::Simulated, threads::Threads};

@@ -1,9 +1,11 @@
 //! All LPs on one thread, each with a clock of its own: a simulation of the simulator.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, hash_map::Entry},
     time::Duration,
 };
+
+use rustc_hash::FxHashMap;
 
 use super::{Batch, Endpoint, Start, Transport};
 use crate::{Error, LpId, Random, protocol::Step};
@@ -97,8 +99,6 @@ struct Host {
     is_idle: bool,
     /// Batches by arrival, then in the order sent.
     inbox: BTreeMap<(u64, u64), Batch>,
-    /// When its latest batch for each LP arrives: no later one may overtake that.
-    last_arrival: Vec<u64>,
 }
 
 /// The endpoint of whichever LP has its turn.
@@ -106,6 +106,8 @@ struct Network<'a> {
     costs: &'a Simulated,
     hosts: Vec<Host>,
     agenda: BTreeSet<(u64, LpId)>,
+    /// For each sender and receiver with a batch in transit, the latest one's place in the inbox. No batch overtakes it.
+    latest: FxHashMap<(LpId, LpId), (u64, u64)>,
     current: LpId,
     sent: u64,
     random: Option<Random>,
@@ -122,11 +124,11 @@ impl<'a> Network<'a> {
             turn: Some(0),
             is_idle: false,
             inbox: BTreeMap::new(),
-            last_arrival: vec![0; costs.lps as usize],
         };
         let hosts = (0..costs.lps).map(host).collect();
         let agenda = (0..costs.lps).map(|lp| (0, LpId::new(lp))).collect();
-        Self { costs, hosts, agenda, current: LpId::LEADER, sent: 0, random, bytes: Vec::new(), failure: None }
+        let (latest, bytes) = Default::default();
+        Self { costs, hosts, agenda, latest, current: LpId::LEADER, sent: 0, random, bytes, failure: None }
     }
 
     /// The LP whose clock is earliest goes next, so no batch can arrive in the past of a step.
@@ -187,10 +189,11 @@ impl Endpoint for Network<'_> {
         let travel = self.costs.latency + self.costs.byte * self.bytes.len() as f64 + self.mishap();
         let host = self.host();
         host.clock += BATCH;
-        let arrival = host.last_arrival[to.index()].max((host.clock + travel) as u64);
-        host.last_arrival[to.index()] = arrival;
-
+        let earliest = (host.clock + travel) as u64;
         self.sent += 1;
+        let latest = self.latest.entry((self.current, to)).or_default();
+        let arrival = earliest.max(latest.0);
+        *latest = (arrival, self.sent);
         self.hosts[to.index()].inbox.insert((arrival, self.sent), batch);
         if self.hosts[to.index()].is_idle {
             self.schedule(to, arrival);
@@ -199,8 +202,14 @@ impl Endpoint for Network<'_> {
 
     fn receive(&mut self) -> Option<Batch> {
         let host = self.host();
-        let batch = host.inbox.first_entry().filter(|entry| entry.key().0 <= host.clock as u64)?.remove();
+        let (place, batch) =
+            host.inbox.first_entry().filter(|entry| entry.key().0 <= host.clock as u64)?.remove_entry();
         host.clock += BATCH;
+        if let Entry::Occupied(latest) = self.latest.entry((batch.sender(), self.current))
+            && *latest.get() == place
+        {
+            latest.remove();
+        }
         Some(batch)
     }
 

@@ -75,6 +75,7 @@ mod tests {
     use proptest::{collection::vec, prelude::*};
 
     use super::*;
+    use crate::transport::Kind;
 
     fn read_all(reader: &mut Reader, mut chunk: &[u8]) -> Vec<(LpId, Batch)> {
         std::iter::from_fn(|| reader.read(&mut chunk)).collect()
@@ -83,7 +84,7 @@ mod tests {
     fn stream_of(bodies: &[Vec<u8>]) -> Vec<u8> {
         let mut stream = Vec::new();
         for (lp, body) in (0..).zip(bodies) {
-            write(&mut stream, LpId::new(lp), &Batch::new(LpId::new(lp + 1), body.clone())).unwrap();
+            write(&mut stream, LpId::new(lp), &Batch::new(LpId::new(lp + 1), Kind::Packets, body.clone())).unwrap();
         }
         stream
     }
