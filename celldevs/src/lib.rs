@@ -23,6 +23,7 @@ mod problem;
 mod rules;
 mod space;
 mod tile;
+mod tuples;
 mod value;
 mod vector;
 mod view;

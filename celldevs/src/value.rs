@@ -3,7 +3,6 @@
 use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
-use warpdevs_kernel::Data;
 
 /// A number, the undefined value `?`, or a flat tuple of those.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -53,8 +52,14 @@ impl fmt::Display for Value {
     }
 }
 
-/// How an array of `f64` writes `?`. Any NaN reads as `?`.
+/// How an array of `f64` writes `?`. Any NaN reads as `?`, except those that [stand for tuples](crate::tuples).
 pub(crate) const UNDEFINED: f64 = f64::NAN;
+
+/// Makes a number from outside the crate fit for an array, where it must be finite and must not pass for a tuple.
+#[inline]
+pub(crate) fn sanitize(number: f64) -> f64 {
+    if number.is_nan() { UNDEFINED } else { saturate(number) }
+}
 
 /// Stops an overflow at the largest finite number, and lets `?` through.
 #[inline(always)]
@@ -77,77 +82,5 @@ impl Tolerance {
     #[inline(always)]
     pub(crate) fn equal(self, a: f64, b: f64) -> bool {
         ((b - self.0 <= a) & (a <= b + self.0)) | (a.is_nan() & b.is_nan())
-    }
-}
-
-/// What the arrays of a tile hold: a bare `f64` where no tuple can arise, and a [`Value`] elsewhere.
-pub(crate) trait Stored: Data + Sync {
-    const UNDEFINED: Self;
-
-    fn from_number(number: f64) -> Self;
-
-    /// `None` for a tuple that this type cannot hold.
-    fn from_value(value: &Value) -> Option<Self>;
-
-    fn to_value(&self) -> Value;
-
-    /// The number or NaN, or else the elements of the tuple.
-    fn unpack(&self) -> Result<f64, &[Option<f64>]>;
-
-    /// Whether `same` holds for two numbers, or for all elements of two tuples of one length.
-    #[inline(always)]
-    fn matches(&self, other: &Self, same: impl Fn(f64, f64) -> bool) -> bool {
-        match (self.unpack(), other.unpack()) {
-            (Ok(a), Ok(b)) => same(a, b),
-            (Err(a), Err(b)) => {
-                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a.unwrap_or(UNDEFINED), b.unwrap_or(UNDEFINED)))
-            }
-            _ => false,
-        }
-    }
-}
-
-impl Stored for f64 {
-    const UNDEFINED: Self = UNDEFINED;
-
-    fn from_number(number: f64) -> Self {
-        number
-    }
-
-    fn from_value(value: &Value) -> Option<Self> {
-        value.unpack().ok().map(saturate)
-    }
-
-    fn to_value(&self) -> Value {
-        Value::from(*self)
-    }
-
-    #[inline(always)]
-    fn unpack(&self) -> Result<f64, &[Option<f64>]> {
-        Ok(*self)
-    }
-}
-
-impl Stored for Value {
-    const UNDEFINED: Self = Self::Undefined;
-
-    fn from_number(number: f64) -> Self {
-        Self::from(number)
-    }
-
-    fn from_value(value: &Value) -> Option<Self> {
-        Some(value.number().map_or_else(|| value.clone(), Self::from))
-    }
-
-    fn to_value(&self) -> Value {
-        self.clone()
-    }
-
-    fn unpack(&self) -> Result<f64, &[Option<f64>]> {
-        match self {
-            Self::Undefined => Ok(UNDEFINED),
-            Self::Number(number) => Ok(*number),
-            Self::Tuple(elements) => Err(elements),
-        }
     }
 }

@@ -2,30 +2,30 @@
 
 use warpdevs_kernel::{Random, Time};
 
-use crate::grid::Layout;
+use crate::{grid::Layout, value::UNDEFINED};
 
 /// The arrays of a tile in one round. They do not change until every cell has computed.
-pub(crate) struct View<'a, V, S> {
+pub(crate) struct View<'a> {
     pub(crate) layout: &'a Layout,
     /// A plane for each port: what each cell last gave out.
-    pub(crate) published: &'a [V],
+    pub(crate) published: &'a [f64],
     /// A plane for each variable.
-    pub(crate) states: &'a [S],
+    pub(crate) variables: &'a [f64],
     pub(crate) now: Time,
     pub(crate) streams: Streams,
 }
 
-impl<'a, V, S> View<'a, V, S> {
-    /// What the cell at `index` sees on `port` of its neighbour number `neighbor`; `None` stands for `?`.
+impl View<'_> {
+    /// What the cell at `index` sees on `port` of its neighbour number `neighbor`.
     #[inline]
-    pub(crate) fn neighbor(&self, index: usize, neighbor: usize, port: usize) -> Option<&'a V> {
-        let distance = self.layout.distances[neighbor]?;
-        Some(&self.published[(port * self.layout.len + index).wrapping_add_signed(distance)])
+    pub(crate) fn neighbor(&self, index: usize, neighbor: usize, port: usize) -> f64 {
+        let Some(distance) = self.layout.distances[neighbor] else { return UNDEFINED };
+        self.published[(port * self.layout.len + index).wrapping_add_signed(distance)]
     }
 
     #[inline]
-    pub(crate) fn state(&self, index: usize, variable: usize) -> &'a S {
-        &self.states[variable * self.layout.len + index]
+    pub(crate) fn variable(&self, index: usize, variable: usize) -> f64 {
+        self.variables[variable * self.layout.len + index]
     }
 
     pub(crate) fn milliseconds(&self) -> f64 {
@@ -39,7 +39,7 @@ impl<'a, V, S> View<'a, V, S> {
 /// A cell computes at most once in a round. So a stream that is a function of the seed, the space, the round, the cell
 /// and the place in the rules needs no state to be saved or undone, and a draw that is skipped moves no other.
 #[derive(Clone, Copy)]
-pub(crate) struct Streams(u64);
+pub(crate) struct Streams(pub(crate) u64);
 
 impl Streams {
     pub(crate) fn new(seed: u64, space: u64, now: Time, round: u32) -> Self {

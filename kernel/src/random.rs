@@ -12,6 +12,7 @@ pub struct Random(Xoroshiro128PlusPlus);
 
 impl Random {
     /// The stream of the component `identity` in the run with that seed.
+    #[inline]
     pub fn new(seed: u64, identity: u64) -> Self {
         let low = mix(mix(seed) ^ identity);
         let high = mix(low ^ seed.rotate_left(32));

@@ -44,14 +44,12 @@ pub struct AtomicTypes(Vec<AtomicType>);
 #[derive(Clone)]
 struct AtomicType {
     name: String,
-    makes_tuples: bool,
     constructor: Arc<Constructor>,
 }
 
 /// An atomic model of a file, ready to be added to its parent.
 pub(super) struct Built {
     pub(super) component: Component,
-    pub(super) makes_tuples: bool,
     /// The output port whose values go to `NAME.csv`.
     pub(super) tabulated: Option<&'static str>,
 }
@@ -69,23 +67,19 @@ impl AtomicTypes {
         name: &str,
         constructor: impl Fn(&mut Parameters<'_>) -> Option<C> + Send + Sync + 'static,
     ) -> &mut Self {
-        self.add(name, true, Arc::new(move |parameters| constructor(parameters).map(Into::into)))
+        self.0.retain(|known| !known.name.eq_ignore_ascii_case(name));
+        let constructor: Arc<Constructor> = Arc::new(move |parameters| constructor(parameters).map(Into::into));
+        self.0.push(AtomicType { name: name.to_owned(), constructor });
+        self
     }
 
-    /// Like [`register`](Self::register), for a type that gives out no tuple unless it receives one. Cell spaces
-    /// with inputs run faster in a model where no tuple can reach them.
+    /// The same as [`register`](Self::register). A cell space need not know whether a type gives out tuples.
     pub fn register_numeric<C: Into<Component>>(
         &mut self,
         name: &str,
         constructor: impl Fn(&mut Parameters<'_>) -> Option<C> + Send + Sync + 'static,
     ) -> &mut Self {
-        self.add(name, false, Arc::new(move |parameters| constructor(parameters).map(Into::into)))
-    }
-
-    fn add(&mut self, name: &str, makes_tuples: bool, constructor: Arc<Constructor>) -> &mut Self {
-        self.0.retain(|known| !known.name.eq_ignore_ascii_case(name));
-        self.0.push(AtomicType { name: name.to_owned(), makes_tuples, constructor });
-        self
+        self.register(name, constructor)
     }
 
     pub(super) fn build<'a>(
@@ -111,7 +105,7 @@ impl AtomicTypes {
         if let Some(section) = section {
             section.warn_of_misspelt_keys(&asked, problems);
         }
-        Some(Built { component: component?, makes_tuples: found.makes_tuples, tabulated })
+        Some(Built { component: component?, tabulated })
     }
 }
 

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 
-use super::{DENSE, LANES, Lattice, Point, Region};
+use super::{DENSE, LANES, Lattice, Point, Region, STRIDE};
 
 /// A *plane* holds one value for each cell of a tile and of its halo. In it a neighbour is a fixed distance away.
 ///
 /// A plane big enough for the dense path has a margin of one vector at each end. So a vector of which one lane is a
-/// cell of the tile or its halo lies wholly inside the plane.
+/// cell of the tile or its halo lies wholly inside the plane. A smaller plane has the margin that gathering needs.
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) lattice: Arc<Lattice>,
@@ -34,7 +34,7 @@ impl Layout {
             strides[dimension] = volume;
             volume *= padded.extent(dimension);
         }
-        let margin = if volume < i64::from(DENSE) { 0 } else { LANES };
+        let margin = if volume < i64::from(DENSE) { STRIDE } else { LANES };
         let distance =
             |step: &Point| step.iter().zip(&strides).map(|(step, stride)| step * stride).sum::<i64>() as isize;
         let distances = lattice.steps.iter().map(|step| step.as_ref().map(distance)).collect();

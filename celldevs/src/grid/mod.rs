@@ -8,7 +8,7 @@ mod region;
 mod tiling;
 
 pub(crate) use self::{
-    batch::{Batch, DENSE, LANES, Lanes, bits, window},
+    batch::{Batch, DENSE, LANES, Lanes, Register, STRIDE, bits, indices},
     halo::overlaps,
     lattice::{Lattice, Point, show},
     layout::Layout,

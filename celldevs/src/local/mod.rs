@@ -1,10 +1,11 @@
 //! The local computing functions: rules, and Rust types.
 
+mod cell;
 mod native;
 mod ruled;
 
-pub use self::native::{Cell, CellContext, Input};
+pub use self::cell::{Cell, CellContext, Input};
 pub(crate) use self::{
     native::Native,
-    ruled::{Compiled, Interpreted},
+    ruled::{Evaluator, RuleBook},
 };

@@ -1,132 +1,113 @@
 //! Cells that follow rules.
 
-use std::{marker::PhantomData, sync::Arc};
+use std::sync::{Arc, OnceLock};
 
 use crate::{
-    grid::Layout,
-    rules::{Evaluation, Inaction, Program, Section, SectionId},
-    tile::{CellBag, Definition, Local, Round, Woken},
-    value::{Stored, Value},
+    grid::indices,
+    rules::{Evaluation, Inaction, Program, Section, SectionId, no_rule_warning},
+    tile::{CellBag, Definition, Local, Round},
 };
 
-/// Rules under the plain evaluator.
-pub(crate) struct Interpreted<V> {
-    definition: Arc<Definition>,
-    /// Each with its `else`. No chain of those is a cycle.
-    sections: Vec<(Section, Option<SectionId>)>,
-    unambiguous: bool,
-    stored: PhantomData<V>,
+/// How the rules of a space are evaluated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Evaluator {
+    /// The batch evaluator takes all cells that it can.
+    #[default]
+    Batch,
+    /// The plain evaluator takes every cell.
+    Plain,
+    /// The plain evaluator takes every cell, and tries every rule to find true ones that disagree.
+    Exhaustive,
 }
 
-impl<V: Stored> Interpreted<V> {
+/// The rules of a space, which all its tiles share.
+pub(crate) struct RuleBook {
+    definition: Arc<Definition>,
+    chapters: Vec<Chapter>,
+    evaluator: Evaluator,
+}
+
+struct Chapter {
+    section: Section,
+    /// The section's `else`. No chain of those is a cycle.
+    otherwise: Option<SectionId>,
+    /// The programs for tiles that have never held a tuple, and for the others. Each is compiled when first needed.
+    programs: [OnceLock<Program>; 2],
+}
+
+impl RuleBook {
+    /// Each section comes with its `else`.
     pub(crate) fn new(
         definition: Arc<Definition>,
         sections: Vec<(Section, Option<SectionId>)>,
-        unambiguous: bool,
+        evaluator: Evaluator,
     ) -> Self {
-        Self { definition, sections, unambiguous, stored: PhantomData }
+        let chapter = |(section, otherwise)| Chapter { section, otherwise, programs: Default::default() };
+        Self { definition, chapters: sections.into_iter().map(chapter).collect(), evaluator }
     }
 
-    /// With an input to handle, the sections along the chain of `else` follow the first.
-    fn evaluate(&self, rules: SectionId, index: usize, input: Option<usize>, round: &mut Round<V, V>) {
-        let chain = std::iter::successors(Some(rules), |id| self.sections[id.0].1.filter(|_| input.is_some()));
-        let mut evaluation = Evaluation::new(&round.view, &round.links, index, input);
-        let outcome = evaluation.run(chain.map(|id| &self.sections[id.0].0), self.unambiguous);
-        let effects = &mut round.effects;
-        evaluation.sends.into_iter().for_each(|(port, value)| effects.send(index, port, value));
+    /// Runs the plain evaluator. With an input to handle, the sections along the chain of `else` follow the first.
+    fn evaluate(&self, rules: SectionId, index: usize, input: Option<usize>, round: &mut Round) {
+        let chain = std::iter::successors(Some(rules), |id| self.chapters[id.0].otherwise.filter(|_| input.is_some()));
+        let mut evaluation = Evaluation::new(&round.view, &round.ports, round.tuples, index, input);
+        let sections = chain.map(|id| &self.chapters[id.0].section);
+        let outcome = evaluation.run(sections, self.evaluator == Evaluator::Exhaustive);
+        evaluation.sends.into_iter().for_each(|(port, value)| round.results.send_one(index, port, value));
         match outcome {
             Ok(action) => {
-                action.assignments.iter().for_each(|(variable, value)| effects.set_state(index, *variable, value));
-                action.results.iter().for_each(|(port, value)| effects.propose(index, *port, value, action.delay));
+                for (variable, value) in action.assignments {
+                    round.results.assign_one(index, variable, value);
+                }
+                action.results.into_iter().for_each(|(port, value)| round.propose(index, port, value, action.delay));
             }
-            Err(Inaction::Warning(text)) => effects.warn(index, text),
-            Err(Inaction::Error(cause)) => effects.fail(index, cause),
+            Err(Inaction::Warning(text)) => round.results.warn(index, text),
+            Err(Inaction::Error(cause)) => round.results.fail(index, cause),
+        }
+    }
+
+    /// Runs the batch evaluator, and the plain one for the cells that it leaves.
+    fn evaluate_in_batches(&self, rules: SectionId, awake: &[(usize, u64)], round: &mut Round) {
+        let (Chapter { section, programs, .. }, tuples) = (&self.chapters[rules.0], round.tuples.in_use());
+        let compile = || Program::new(section, &self.definition.lattice, tuples);
+        let program = programs[usize::from(tuples)].get_or_init(compile);
+        let mut left = program.run(awake, &round.view, &round.ports, round.tuples, &mut round.results);
+        if !left.excused.is_empty() {
+            let warning = no_rule_warning(&section.name);
+            left.excused.into_iter().for_each(|index| round.results.warn(index as usize, warning.clone()));
+        }
+        if !left.deferred.is_empty() {
+            left.deferred.sort_unstable();
+            round.results.unsend(&left.deferred);
+            left.deferred.into_iter().for_each(|index| self.evaluate(rules, index as usize, None, round));
         }
     }
 }
 
-impl<V: Stored> Local for Interpreted<V> {
-    type Value = V;
-    type State = V;
-    type Saved = Value;
-
-    fn initial_states(&self, layout: &Layout) -> Vec<V> {
-        self.definition.initial.variables(layout)
+impl Local for Arc<RuleBook> {
+    fn compute(&mut self, rules: Option<SectionId>, awake: &[(usize, u64)], round: &mut Round) {
+        const NO_RULES: &str = "the cell is in no zone, and the space has no local rules";
+        match rules {
+            Some(rules) if self.evaluator == Evaluator::Batch => self.evaluate_in_batches(rules, awake, round),
+            Some(rules) => indices(awake).for_each(|index| self.evaluate(rules, index, None, round)),
+            None => indices(awake).for_each(|index| round.results.fail(index, NO_RULES.to_owned())),
+        }
     }
 
-    fn save(state: &V) -> Value {
-        state.to_value()
-    }
-
-    fn restore(saved: Value) -> Option<V> {
-        V::from_value(&saved)
-    }
-
-    fn compute(&self, rules: Option<SectionId>, cells: &Woken, round: &mut Round<V, V>) {
-        cells.indices().for_each(|index| match rules {
-            Some(rules) => self.evaluate(rules, index, None, round),
-            None => round.effects.fail(index, "the cell is in no zone, and the space has no local rules".to_owned()),
-        });
-    }
-
-    fn receive(&self, bag: &CellBag, round: &mut Round<V, V>) {
+    fn receive(&mut self, bag: &CellBag, round: &mut Round) {
         let (first, value) = bag.inputs[0];
         if bag.inputs.len() > 1 {
             let port = &self.definition.scope.inputs[first.input];
             let text = format!("several inputs reach a cell at once; only the first, on port `{port}`, is handled");
-            round.effects.warn(bag.index, text);
+            round.results.warn(bag.index, text);
         }
-        match (first.rules, V::from_value(value)) {
-            (Some(rules), _) => self.evaluate(rules, bag.index, Some(first.input), round),
-            (None, Some(value)) => round.effects.propose(bag.index, 0, &value, self.definition.default_delay),
-            // The tile has reported the tuple that it cannot store.
-            (None, None) => {}
+        if let Some(rules) = first.rules {
+            return self.evaluate(rules, bag.index, Some(first.input), round);
         }
-    }
-}
-
-/// Rules on numbers under the batch evaluator, with the plain one for the cells that it leaves.
-pub(crate) struct Compiled {
-    plain: Interpreted<f64>,
-    programs: Vec<Program>,
-}
-
-impl Compiled {
-    pub(crate) fn new(plain: Interpreted<f64>) -> Self {
-        let programs = plain.sections.iter().map(|(section, _)| {
-            // The batch evaluator stops at the first true rule.
-            if plain.unambiguous { Program::default() } else { Program::new(section, &plain.definition.lattice) }
-        });
-        Self { programs: programs.collect(), plain }
-    }
-}
-
-impl Local for Compiled {
-    type Value = f64;
-    type State = f64;
-    type Saved = Value;
-
-    fn initial_states(&self, layout: &Layout) -> Vec<f64> {
-        self.plain.initial_states(layout)
+        let value = round.tuples.store(value);
+        round.propose(bag.index, 0, value, self.definition.default_delay);
     }
 
-    fn save(state: &f64) -> Value {
-        Interpreted::save(state)
-    }
-
-    fn restore(saved: Value) -> Option<f64> {
-        Interpreted::restore(saved)
-    }
-
-    fn compute(&self, rules: Option<SectionId>, cells: &Woken, round: &mut Round<f64, f64>) {
-        let Some(rules) = rules else { return self.plain.compute(None, cells, round) };
-        self.programs[rules.0].run(&round.view, cells.batches(), &mut round.effects);
-        for index in std::mem::take(&mut round.effects.deferred) {
-            self.plain.evaluate(rules, index, None, round);
-        }
-    }
-
-    fn receive(&self, bag: &CellBag, round: &mut Round<f64, f64>) {
-        self.plain.receive(bag, round);
+    fn clone_box(&self) -> Box<dyn Local> {
+        Box::new(Arc::clone(self))
     }
 }

@@ -9,10 +9,15 @@ use super::{
     syntax::Expression,
 };
 
-/// Cuts a rule's milliseconds toward zero. `None` if they are `?` or negative; a delay too long to hold is never.
-#[inline]
+/// A rule's milliseconds as a time, or `None` if they are `?` or negative.
 pub(super) fn delay(milliseconds: f64) -> Option<Time> {
-    (milliseconds > -1.0).then(|| (milliseconds as u64).checked_mul(1_000_000).map_or(Time::NEVER, Time::from_nanos))
+    (milliseconds > -1.0).then(|| valid_delay(milliseconds))
+}
+
+/// Cuts milliseconds toward zero. A delay that is too long to hold is never.
+#[inline]
+pub(super) fn valid_delay(milliseconds: f64) -> Time {
+    (milliseconds as u64).checked_mul(1_000_000).map_or(Time::NEVER, Time::from_nanos)
 }
 
 impl Section {

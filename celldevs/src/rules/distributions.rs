@@ -50,7 +50,7 @@ impl Distribution {
     }
 
     /// One draw, or `?` outside the domain. An argument beyond the arity may be any number.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw(self, [a, b]: [f64; 2], stream: &mut impl RngCore) -> f64 {
         if a.is_nan() || b.is_nan() {
             return UNDEFINED;
@@ -79,6 +79,7 @@ fn sample<E>(distribution: Result<impl rand_distr::Distribution<f64>, E>, stream
     distribution.map_or(UNDEFINED, |distribution| distribution.sample(stream))
 }
 
+#[inline(always)]
 fn uniform(low: f64, high: f64, stream: &mut impl RngCore) -> f64 {
     // Halved, so that the width of the widest range is finite.
     2.0 * (low / 2.0 + (high / 2.0 - low / 2.0) * stream.random::<f64>())

@@ -28,6 +28,10 @@ impl Function {
         if matches!(self.definition, Definition::One(_)) { 1 } else { 2 }
     }
 
+    pub(super) fn is_remainder(&self) -> bool {
+        self.name == "remainder"
+    }
+
     /// An argument beyond the function's arity may be any number.
     pub(super) fn apply(&self, [a, b]: [f64; 2], tolerance: Tolerance) -> f64 {
         if a.is_nan() || b.is_nan() {

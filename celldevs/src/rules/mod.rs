@@ -18,7 +18,7 @@ use std::{ops::Range, sync::Arc};
 
 pub(crate) use self::{
     batch::{Outcomes, Program},
-    scalar::{CellPorts, Evaluation, Inaction},
+    scalar::{CellPorts, Evaluation, Inaction, no_rule_warning},
     scope::{Scope, Section},
     syntax::PLAIN_PORT,
 };

@@ -1,6 +1,6 @@
 //! The plain evaluator: one cell at a time, every operand, in the order that the language lays down.
 //!
-//! It is the definition of what rules do. The batch evaluator leaves tuples, inputs, sends and errors to it.
+//! It is the definition of what rules do. The batch evaluator leaves inputs and errors to it.
 
 use smallvec::SmallVec;
 use warpdevs_kernel::Time;
@@ -12,25 +12,32 @@ use super::{
     syntax::{Condition, Expression, Rule, Symbol},
 };
 use crate::{
+    grid::Batch,
     problem::Problem,
-    value::{Stored, UNDEFINED, Value},
+    tuples::Tuples,
+    value::{UNDEFINED, Value},
     view::View,
 };
 
 /// The input and `send` ports of the cells of a tile, by their numbers in the scope.
-pub(crate) trait CellPorts<V> {
+pub(crate) trait CellPorts {
     /// The latest value to reach an input of the cell, if the cell has that input.
-    fn input(&self, index: usize, input: usize) -> Option<&V>;
+    fn input(&self, index: usize, input: usize) -> Option<f64>;
 
-    fn can_send(&self, index: usize, port: usize) -> bool;
+    /// The lanes of a batch whose cells have a link from this `send` port.
+    fn senders(&self, batch: Batch, port: usize) -> u64;
+
+    fn can_send(&self, index: usize, port: usize) -> bool {
+        self.senders(Batch::gathered(&[index as u32]), port) != 0
+    }
 }
 
 /// What a cell does: the outcome of the one rule that it follows.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Action<V> {
+pub(crate) struct Action {
     pub(crate) delay: Time,
-    pub(crate) assignments: SmallVec<[(usize, V); 4]>,
-    pub(crate) results: SmallVec<[(usize, V); 4]>,
+    pub(crate) assignments: SmallVec<[(usize, f64); 4]>,
+    pub(crate) results: SmallVec<[(usize, f64); 4]>,
 }
 
 /// Why a cell follows no rule.
@@ -40,17 +47,23 @@ pub(crate) enum Inaction {
     Error(String),
 }
 
+/// The warning for a cell that no rule of the section `name` holds for, though one might have.
+pub(crate) fn no_rule_warning(name: &str) -> String {
+    format!("no rule of [{name}] holds, some being undefined or random; the cell is unchanged")
+}
+
 /// One evaluation of one cell.
-pub(crate) struct Evaluation<'a, V> {
-    view: &'a View<'a, V, V>,
-    ports: &'a dyn CellPorts<V>,
+pub(crate) struct Evaluation<'a> {
+    view: &'a View<'a>,
+    ports: &'a dyn CellPorts,
+    tuples: &'a mut Tuples,
     index: usize,
     /// The input being handled, if any.
     this_port: Option<usize>,
     /// The assignments so far of the rule being followed.
-    assigned: SmallVec<[(usize, V); 4]>,
+    assigned: SmallVec<[(usize, f64); 4]>,
     /// Every `send` evaluated, also in the conditions of rules passed over.
-    pub(crate) sends: Vec<(usize, V)>,
+    pub(crate) sends: Vec<(usize, f64)>,
 }
 
 /// Boxed, so that a number or a fault is returned in registers.
@@ -74,14 +87,15 @@ impl From<&Problem> for Fault {
     }
 }
 
-impl<'a, V: Stored> Evaluation<'a, V> {
+impl<'a> Evaluation<'a> {
     pub(crate) fn new(
-        view: &'a View<V, V>,
-        ports: &'a dyn CellPorts<V>,
+        view: &'a View,
+        ports: &'a dyn CellPorts,
+        tuples: &'a mut Tuples,
         index: usize,
         this_port: Option<usize>,
     ) -> Self {
-        Self { view, ports, index, this_port, assigned: SmallVec::new(), sends: Vec::new() }
+        Self { view, ports, tuples, index, this_port, assigned: SmallVec::new(), sends: Vec::new() }
     }
 
     /// Follows the first true rule of `sections`. With `unambiguous`, every other true rule of its section must give
@@ -90,7 +104,7 @@ impl<'a, V: Stored> Evaluation<'a, V> {
         &mut self,
         sections: impl Iterator<Item = &'s Section>,
         unambiguous: bool,
-    ) -> Result<Action<V>, Inaction> {
+    ) -> Result<Action, Inaction> {
         let mut first = None;
         let mut excused = false;
         for section in sections {
@@ -110,23 +124,20 @@ impl<'a, V: Stored> Evaluation<'a, V> {
         }
         let name = first.map_or("", |section| &section.name);
         Err(if excused {
-            Inaction::Warning(format!(
-                "no rule of [{name}] holds, some being undefined or random; the cell is unchanged"
-            ))
+            Inaction::Warning(no_rule_warning(name))
         } else {
             Inaction::Error(format!("no rule of [{name}] holds"))
         })
     }
 
-    fn check_later_rules(&mut self, section: &Section, chosen: usize, action: &Action<V>) -> Result<(), Inaction> {
-        let same =
-            |a: &(usize, V), b: &(usize, V)| a.0 == b.0 && a.1.matches(&b.1, |a, b| section.tolerance.equal(a, b));
+    fn check_later_rules(&mut self, section: &Section, chosen: usize, action: &Action) -> Result<(), Inaction> {
         for (number, rule) in section.syntax.rules.iter().enumerate().skip(chosen + 1) {
             let in_rule = |fault: Fault| fault.in_rule(section, number);
             let sent = self.sends.len();
             if self.truth(section, &rule.condition).map_err(in_rule)? == Truth::True {
                 let other = self.follow(section, rule).map_err(in_rule)?;
                 let (ours, theirs) = (&action.results, &other.results);
+                let same = |a: &(usize, f64), b: &(usize, f64)| a.0 == b.0 && self.equal(section, a.1, b.1);
                 let agree = ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| same(a, b));
                 if !agree || other.delay != action.delay {
                     let (first, second) = (section.describe(chosen), section.describe(number));
@@ -140,7 +151,7 @@ impl<'a, V: Stored> Evaluation<'a, V> {
         Ok(())
     }
 
-    fn follow(&mut self, section: &Section, rule: &Rule) -> Result<Action<V>, Fault> {
+    fn follow(&mut self, section: &Section, rule: &Rule) -> Result<Action, Fault> {
         let milliseconds = self.number(section, &rule.delay)?;
         let delay = delay(milliseconds).ok_or_else(|| {
             Fault::new(format!("the delay is {}, and must be a number of at least 0", Value::from(milliseconds)))
@@ -176,51 +187,54 @@ impl<'a, V: Stored> Evaluation<'a, V> {
             }
             Condition::Compare(comparison, operands) => {
                 let (a, b) = (self.value(section, &operands[0])?, self.value(section, &operands[1])?);
-                Truth::from(a.matches(&b, |a, b| section.tolerance.equal(a, b)) == (*comparison == Comparison::Equal))
+                Truth::from(self.equal(section, a, b) == (*comparison == Comparison::Equal))
             }
             Condition::Test(predicate, operand) => predicate.holds(self.number(section, operand)?).into(),
         })
     }
 
-    /// Evaluates an expression that may be a tuple.
-    fn value(&mut self, section: &Section, expression: &Expression) -> Result<V, Fault> {
-        Ok(match expression {
-            Expression::Neighbor { .. } | Expression::Variable(_) | Expression::Input(_) => {
-                self.stored(section, expression)?.map_or(V::UNDEFINED, V::clone)
-            }
-            Expression::Choice(condition, branches) => {
-                let chosen = match self.truth(section, condition)? {
-                    Truth::True => 0,
-                    Truth::False => 1,
-                    Truth::Undefined => branches.len() - 1,
-                };
-                let mut result = V::UNDEFINED;
-                for (branch, expression) in branches.iter().enumerate() {
-                    let value = self.value(section, expression)?;
-                    if branch == chosen {
-                        result = value;
-                    }
-                }
-                result
-            }
-            Expression::Tuple(elements) => {
-                let elements = elements.iter().map(|element| self.number(section, element));
-                let tuple = Value::tuple(elements.collect::<Result<SmallVec<[f64; 8]>, _>>()?);
-                V::from_value(&tuple).expect("a space whose rules make tuples stores them")
-            }
-            _ => V::from_number(self.number(section, expression)?),
-        })
+    fn equal(&self, section: &Section, a: f64, b: f64) -> bool {
+        self.tuples.matches(a, b, |a, b| section.tolerance.equal(a, b))
     }
 
     /// Evaluates an expression that must not be a tuple.
     fn number(&mut self, section: &Section, expression: &Expression) -> Result<f64, Fault> {
+        let value = self.value(section, expression)?;
+        match self.tuples.get(value) {
+            None => Ok(value),
+            Some(_) => Err(self.bad_tuple(value, "stands where a number is needed")),
+        }
+    }
+
+    #[cold]
+    fn bad_tuple(&self, tuple: f64, flaw: &str) -> Fault {
+        Fault::new(format!("the tuple {} {flaw}", self.tuples.value(tuple)))
+    }
+
+    /// Evaluates an expression that may be a tuple.
+    fn value(&mut self, section: &Section, expression: &Expression) -> Result<f64, Fault> {
         Ok(match expression {
             Expression::Number(number) => *number,
             Expression::Time => self.view.milliseconds(),
-            Expression::Neighbor { .. } | Expression::Variable(_) | Expression::Input(_) => {
-                self.stored(section, expression)?.map_or(Ok(UNDEFINED), not_a_tuple)?
+            Expression::Neighbor { offset, port } => {
+                self.view.neighbor(self.index, section.meaning(*offset)?, section.meaning(*port)?)
             }
-            Expression::Choice(..) | Expression::Tuple(_) => not_a_tuple(&self.value(section, expression)?)?,
+            Expression::Variable(variable) => {
+                let variable = section.meaning(*variable)?;
+                let assigned = self.assigned.iter().rfind(|assignment| assignment.0 == variable);
+                assigned.map_or_else(|| self.view.variable(self.index, variable), |assignment| assignment.1)
+            }
+            Expression::Input(port) => {
+                let this_port = self.this_port.ok_or_else(|| Fault::new("`portValue` is for the rules of an input"))?;
+                let port = port.map_or(Ok(this_port), |port| section.meaning(port))?;
+                self.ports.input(self.index, port).unwrap_or(UNDEFINED)
+            }
+            Expression::Choice(condition, branches) => self.choice(section, condition, branches)?,
+            Expression::Tuple(elements) => {
+                let elements =
+                    elements.iter().map(|element| self.number(section, element)).collect::<Result<_, _>>()?;
+                self.tuples.add(elements)
+            }
             Expression::Position(dimension) => self.position(section, dimension)?,
             Expression::Count { value, port } => self.count(section, value, *port)?,
             Expression::Unary(unary, operand) => unary.apply(self.number(section, operand)?),
@@ -239,12 +253,11 @@ impl<'a, V: Stored> Evaluation<'a, V> {
                 let mut stream = streams.of_cell(self.view.layout.cell(self.index));
                 distribution.draw(self.arguments(section, arguments)?, &mut stream)
             }
-            Expression::Element(tuple, place) => match **tuple {
-                Expression::Neighbor { .. } | Expression::Variable(_) => {
-                    self.stored(section, tuple)?.map_or(Ok(UNDEFINED), |tuple| element(tuple, *place))?
-                }
-                _ => element(&self.value(section, tuple)?, *place)?,
-            },
+            Expression::Element(tuple, place) => {
+                let tuple = self.value(section, tuple)?;
+                let element = self.tuples.get(tuple).map_or(Some(&UNDEFINED), |elements| elements.get(*place));
+                *element.ok_or_else(|| self.bad_tuple(tuple, &format!("has no element {place}")))?
+            }
             Expression::Send(port, value) => {
                 self.send(section, *port, value)?;
                 0.0
@@ -252,24 +265,18 @@ impl<'a, V: Stored> Evaluation<'a, V> {
         })
     }
 
-    /// Reads a neighbour, a variable or an input in place. `None` stands for `?`.
-    #[inline]
-    fn stored(&self, section: &Section, expression: &Expression) -> Result<Option<&V>, Fault> {
-        Ok(match *expression {
-            Expression::Neighbor { offset, port } => {
-                self.view.neighbor(self.index, section.meaning(offset)?, section.meaning(port)?)
-            }
-            Expression::Variable(variable) => {
-                let variable = section.meaning(variable)?;
-                let assigned = self.assigned.iter().rfind(|assignment| assignment.0 == variable);
-                Some(assigned.map_or_else(|| self.view.state(self.index, variable), |assignment| &assignment.1))
-            }
-            Expression::Input(port) => {
-                let this_port = self.this_port.ok_or_else(|| Fault::new("`portValue` is for the rules of an input"))?;
-                self.ports.input(self.index, port.map_or(Ok(this_port), |port| section.meaning(port))?)
-            }
-            _ => None,
-        })
+    /// Every branch is evaluated, since it may send or fail.
+    fn choice(&mut self, section: &Section, condition: &Condition, branches: &[Expression]) -> Result<f64, Fault> {
+        let chosen = match self.truth(section, condition)? {
+            Truth::True => 0,
+            Truth::False => 1,
+            Truth::Undefined => branches.len() - 1,
+        };
+        let mut values = [UNDEFINED; 3];
+        for (value, branch) in values.iter_mut().zip(branches) {
+            *value = self.value(section, branch)?;
+        }
+        Ok(values[chosen])
     }
 
     fn arguments(&mut self, section: &Section, expressions: &[Expression]) -> Result<[f64; 2], Fault> {
@@ -293,10 +300,9 @@ impl<'a, V: Stored> Evaluation<'a, V> {
 
     fn count(&mut self, section: &Section, value: &Expression, port: Symbol) -> Result<f64, Fault> {
         let (value, port) = (self.number(section, value)?, section.meaning(port)?);
-        let leading =
-            |seen: &V| seen.unpack().unwrap_or_else(|tuple| tuple.first().copied().flatten().unwrap_or(UNDEFINED));
+        let leading = |seen| self.tuples.get(seen).map_or(seen, |tuple| tuple.first().copied().unwrap_or(UNDEFINED));
         let neighbors = 0..self.view.layout.distances.len();
-        let seen = neighbors.map(|neighbor| self.view.neighbor(self.index, neighbor, port).map_or(UNDEFINED, leading));
+        let seen = neighbors.map(|neighbor| leading(self.view.neighbor(self.index, neighbor, port)));
         Ok(seen.filter(|&seen| section.tolerance.equal(seen, value)).count() as f64)
     }
 
@@ -311,16 +317,4 @@ impl<'a, V: Stored> Evaluation<'a, V> {
         self.sends.push((port, value));
         Ok(())
     }
-}
-
-fn not_a_tuple<V: Stored>(value: &V) -> Result<f64, Fault> {
-    value.unpack().map_err(|_| Fault::new(format!("the tuple {} stands where a number is needed", value.to_value())))
-}
-
-fn element<V: Stored>(value: &V, place: usize) -> Result<f64, Fault> {
-    let Err(elements) = value.unpack() else { return Ok(UNDEFINED) };
-    let element = elements.get(place);
-    let element =
-        element.ok_or_else(|| Fault::new(format!("the tuple {} has no element {place}", value.to_value())))?;
-    Ok(element.unwrap_or(UNDEFINED))
 }

@@ -28,7 +28,7 @@ pub(crate) struct Scope {
 #[derive(Debug)]
 pub(crate) struct Section {
     pub(super) id: SectionId,
-    pub(super) name: String,
+    pub(crate) name: String,
     pub(super) syntax: Arc<syntax::Section>,
     labels: Vec<String>,
     /// For each symbol, its number in the scope. To have none is an error only if the symbol is evaluated.

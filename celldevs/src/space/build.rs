@@ -7,12 +7,11 @@ use warpdevs_kernel::Time;
 use super::{Description, Space, SpaceBuilder, SpaceError, coupling::Coupling, links::Links};
 use crate::{
     grid::{Border, Cuts, Lattice, Point, Region, show},
-    local::{Cell, Compiled, Interpreted, Native},
+    local::{Cell, Native, RuleBook},
     names::Names,
     problem::Problem,
     rules::{PLAIN_PORT, Section, SectionId},
-    tile::{Definition, Delay, Local},
-    value::Value,
+    tile::{Definition, Delay, MakeLocal},
 };
 
 /// Each tile is an atomic model, with ports and couplings of its own.
@@ -40,8 +39,9 @@ impl SpaceBuilder {
         if self.local.is_none() && self.zones.is_empty() {
             return Err(SpaceError::NoRules);
         }
-        let tuples_arrive = !self.numeric_inputs && !self.links.inputs.is_empty();
-        let (tuples, unambiguous) = (self.has_tuples() || tuples_arrive, self.unambiguous);
+        // A space that makes tuples of its own may pass them from cell to cell.
+        self.numeric_inputs &= !self.has_tuples();
+        let evaluator = self.evaluator;
         let named = std::mem::take(&mut self.sections);
         let mut shell = self.shell()?;
         let definition = Arc::clone(&shell.definition);
@@ -54,27 +54,27 @@ impl SpaceBuilder {
         let unruled_input = shell.links.cell_inputs().any(|port| !shell.links.port_rules.contains_key(port));
         let delays = sections.iter().map(|(section, _)| section.least_delay());
         let least_delay = delays.chain(unruled_input.then_some(definition.default_delay)).min().unwrap_or(Time::NEVER);
-        let variables = definition.scope.variables.len();
-        Ok(if tuples {
-            shell.finish(Interpreted::<Value>::new(definition, sections, unambiguous), variables, least_delay)
-        } else {
-            shell.finish(Compiled::new(Interpreted::new(definition, sections, unambiguous)), variables, least_delay)
-        })
+        let rules = Arc::new(RuleBook::new(definition, sections, evaluator));
+        Ok(shell.finish(Arc::new(move |_| Box::new(Arc::clone(&rules))), 0, least_delay))
     }
 
     /// The space whose cells are values of a Rust type, each made by `construct` from its coordinates.
     ///
     /// Rules, zones and variables play no part in it, and its values are numbers.
     pub fn build_with<C: Cell>(
-        self,
+        mut self,
         construct: impl Fn(&[u32]) -> C + Send + Sync + 'static,
     ) -> Result<Space, SpaceError> {
         if self.initial.has_tuples() {
             return Err(SpaceError::Tuple);
         }
+        self.numeric_inputs = true;
+        self.initial.variables.clear();
         let shell = self.shell()?;
-        let native = Native { definition: Arc::clone(&shell.definition), construct: Box::new(construct) };
-        Ok(shell.finish(native, 1, C::LEAST_DELAY))
+        let definition = Arc::clone(&shell.definition);
+        let local: Arc<MakeLocal> =
+            Arc::new(move |layout| Box::new(Native::new(Arc::clone(&definition), layout, &construct)));
+        Ok(shell.finish(local, size_of::<Option<C>>(), C::LEAST_DELAY))
     }
 
     fn shell(self) -> Result<Shell, SpaceError> {
@@ -111,22 +111,24 @@ impl SpaceBuilder {
         let warnings = warnings.collect();
         let boxes = |(rules, corners)| boxes_inside(&lattice, &corners).into_iter().map(move |region| (rules, region));
         let zones = self.zones.into_iter().flat_map(boxes).collect();
-        let definition = Definition { lattice, cuts, scope, delay, default_delay, quantum, local, zones, initial };
+        let numeric_inputs = self.numeric_inputs;
+        let definition =
+            Definition { lattice, cuts, scope, delay, default_delay, quantum, local, zones, initial, numeric_inputs };
         Ok(Shell { name, definition: Arc::new(definition), links, port_names, warnings })
     }
 }
 
 impl Shell {
-    fn finish<L: Local>(self, local: L, variables: usize, least_delay: Time) -> Space {
+    /// A cell's own state, beside what the tile holds for it, takes `state_bytes`.
+    fn finish(self, local: Arc<MakeLocal>, state_bytes: usize, least_delay: Time) -> Space {
         let Self { name, definition, links, port_names, warnings } = self;
         let lookahead = if definition.scope.sends.is_empty() { least_delay } else { Time::ZERO };
         let port_list = port_names.to_vec();
-        let coupling =
-            Coupling { definition: Arc::clone(&definition), local: Arc::new(local), links, port_names, lookahead };
+        let coupling = Coupling { definition: Arc::clone(&definition), local, links, port_names, lookahead };
         Space(Arc::new(Description {
             name,
             sizes: definition.lattice.sizes.iter().map(|&size| size as u32).collect(),
-            memory: memory::<L>(&definition, variables),
+            memory: memory(&definition, state_bytes),
             definition,
             port_names: port_list,
             warnings,
@@ -144,13 +146,14 @@ fn padded_volume(lattice: &Lattice, cuts: &Cuts, combine: fn(&mut dyn Iterator<I
     })
 }
 
-/// With one output waiting on every port of every cell.
-fn memory<L: Local>(definition: &Definition, variables: usize) -> u64 {
+/// The bytes of all tiles, with one output waiting on every port of every cell.
+fn memory(definition: &Definition, state_bytes: usize) -> u64 {
     let (lattice, tiles) = (&definition.lattice, definition.cuts.tiles() as u64);
-    let published = definition.scope.ports.len() * size_of::<L::Value>();
+    let published = definition.scope.ports.len() * size_of::<f64>();
     let timer = if definition.delay == Delay::Inertial { size_of::<Time>() } else { 0 };
     let quantum = if definition.quantum.is_dynamic() { size_of::<f64>() } else { 0 };
-    let per_index = 2 * published + variables * size_of::<L::State>() + timer + quantum + 1;
+    let per_index =
+        2 * published + definition.initial.variables.len() * size_of::<f64>() + state_bytes + timer + quantum + 1;
     let arrays = padded_volume(lattice, &definition.cuts, |extents| extents.sum()).saturating_mul(per_index as u64);
     arrays.saturating_add(tiles * (TILE_BYTES + READER_BYTES * (lattice.steps.len() as u64).min(tiles - 1)))
 }

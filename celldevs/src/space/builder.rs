@@ -5,6 +5,7 @@ use warpdevs_kernel::Time;
 use super::{MOST_CELLS, MOST_DIMENSIONS, SpaceError, links::Links};
 use crate::{
     grid::{Border, Point, Tiling, show},
+    local::Evaluator,
     names::Names,
     rules::{PLAIN_PORT, Rules, Scope, SectionId},
     tile::{Delay, Initial, Quantum},
@@ -33,7 +34,7 @@ pub struct SpaceBuilder {
     pub(super) initial: Initial,
     pub(super) links: Links,
     pub(super) numeric_inputs: bool,
-    pub(super) unambiguous: bool,
+    pub(super) evaluator: Evaluator,
 }
 
 #[derive(Clone, Debug)]
@@ -71,7 +72,7 @@ impl SpaceBuilder {
             initial: Initial::default(),
             links: Links::default(),
             numeric_inputs: false,
-            unambiguous: false,
+            evaluator: Evaluator::default(),
         })
     }
 
@@ -162,7 +163,13 @@ impl SpaceBuilder {
 
     /// Has every rule tried, and the run fail if two true ones differ in value or delay. This is slow.
     pub fn check_ambiguity(&mut self) {
-        self.unambiguous = true;
+        self.evaluator = Evaluator::Exhaustive;
+    }
+
+    /// Leaves every cell to the plain evaluator, against which the tests hold the batch evaluator.
+    #[doc(hidden)]
+    pub fn plain_evaluator(&mut self) {
+        self.evaluator = Evaluator::Plain;
     }
 
     /// Sets what every cell starts with, on all its ports.
@@ -197,12 +204,12 @@ impl SpaceBuilder {
     }
 
     /// Whether the rules or the initial values so far make tuples.
-    pub(crate) fn has_tuples(&self) -> bool {
+    pub(super) fn has_tuples(&self) -> bool {
         self.sections.iter().any(|section| section.rules.makes_tuples()) || self.initial.has_tuples()
     }
 
-    /// Promises that no tuple reaches the inputs of the space; one that does fails the run. Rules are evaluated with
-    /// vector instructions only in a space that never holds a tuple.
+    /// Promises that no tuple reaches the inputs of the space; one that does fails the run, unless the space has
+    /// tuples of its own. It makes no difference to the speed.
     pub fn numeric_inputs(&mut self) {
         self.numeric_inputs = true;
     }

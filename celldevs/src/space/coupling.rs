@@ -13,13 +13,13 @@ use super::links::{CellPort, End, Links};
 use crate::{
     grid::{overlaps, show},
     names::Names,
-    tile::{CellInput, CellOutput, Definition, Local, Tile, Wiring},
+    tile::{CellInput, CellOutput, Definition, MakeLocal, Tile, Wiring},
     value::Value,
 };
 
-pub(super) struct Coupling<L> {
+pub(super) struct Coupling {
     pub(super) definition: Arc<Definition>,
-    pub(super) local: Arc<L>,
+    pub(super) local: Arc<MakeLocal>,
     pub(super) links: Links,
     pub(super) port_names: Names<String>,
     pub(super) lookahead: Time,
@@ -32,16 +32,16 @@ struct Linked<'a> {
     outputs: BTreeSet<(u32, usize)>,
 }
 
-type Interface<V> = (Arc<Ports>, Arc<Wiring<V>>);
+type Interface = (Arc<Ports>, Arc<Wiring>);
 
-impl<L: Local> Coupling<L> {
+impl Coupling {
     pub(super) fn coupled(&self) -> Coupled {
         let (lattice, cuts) = (&self.definition.lattice, &self.definition.cuts);
         let naming = Arc::clone(lattice);
         let mut space = Coupled::space(lattice.whole().volume() as u32, move |cell| show(&naming.point(cell)));
         let linked = self.linked();
         // Tiles without links differ only in how many others read them.
-        let mut plain: FxHashMap<usize, Interface<L::Value>> = FxHashMap::default();
+        let mut plain: FxHashMap<usize, Interface> = FxHashMap::default();
         let mut tiles = Vec::with_capacity(cuts.tiles());
         let mut all_readers = Vec::new();
         for tile in 0..cuts.tiles() {
@@ -85,7 +85,7 @@ impl<L: Local> Coupling<L> {
         linked
     }
 
-    fn interface(&self, readers: usize, linked: &Linked) -> Interface<L::Value> {
+    fn interface(&self, readers: usize, linked: &Linked) -> Interface {
         let mut ports = Ports::new();
         let name = |cell: u32, port: &str| format!("{port}{}", show(&self.definition.lattice.point(cell)));
         let halo = ports.input("halo");
@@ -106,16 +106,16 @@ impl<L: Local> Coupling<L> {
         (Arc::new(ports), Arc::new(Wiring { halo, readers, inputs, outputs }))
     }
 
-    fn add_tile(&self, space: &mut Coupled, tile: usize, ports: Arc<Ports>, wiring: Arc<Wiring<L::Value>>) -> Child {
+    fn add_tile(&self, space: &mut Coupled, tile: usize, ports: Arc<Ports>, wiring: Arc<Wiring>) -> Child {
         let (definition, local) = (Arc::clone(&self.definition), Arc::clone(&self.local));
         let region = definition.cuts.region(tile);
-        let build = move || Tile::new(Arc::clone(&definition), Arc::clone(&local), Arc::clone(&wiring), tile);
+        let build = move || Tile::new(Arc::clone(&definition), &*local, Arc::clone(&wiring), tile);
         let component = Component::with_ports(ports, build).weight(region.volume() as u32).reaction(self.lookahead);
         let (low, high) = (show(&region.low), show(&region.high()));
         space.add(&if low == high { low } else { format!("{low}..{high}") }, component)
     }
 
-    fn connect_links(&self, space: &mut Coupled, tiles: &[(Child, Arc<Wiring<L::Value>>)]) {
+    fn connect_links(&self, space: &mut Coupled, tiles: &[(Child, Arc<Wiring>)]) {
         let inputs: Vec<Source<Value>> = self.links.inputs.iter().map(|name| space.input(name)).collect();
         let outputs: Vec<Destination<Value>> = self.links.outputs.iter().map(|name| space.output(name)).collect();
         for (from, to) in &self.links.pairs {

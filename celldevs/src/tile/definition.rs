@@ -8,7 +8,8 @@ use super::{Delay, Quantum};
 use crate::{
     grid::{Cuts, Lattice, Layout, Region},
     rules::{Scope, SectionId},
-    value::{Stored, Value},
+    tuples::Tuples,
+    value::{UNDEFINED, Value, sanitize},
 };
 
 #[derive(Debug)]
@@ -24,6 +25,8 @@ pub(crate) struct Definition {
     /// Boxes inside the space, of which the later wins.
     pub(crate) zones: Vec<(SectionId, Region)>,
     pub(crate) initial: Initial,
+    /// Whether it is an error that a tuple reaches the input of a cell.
+    pub(crate) numeric_inputs: bool,
 }
 
 /// Initial values, which take memory for a cell only if they were given for that cell.
@@ -52,34 +55,30 @@ impl Initial {
     }
 
     /// A plane for each port, in which the halo is `?`.
-    pub(super) fn published<V: Stored>(&self, layout: &Layout, ports: usize) -> Vec<V> {
+    pub(super) fn published(&self, layout: &Layout, ports: usize, tuples: &mut Tuples) -> Vec<f64> {
         let mut planes = Vec::with_capacity(ports * layout.len);
-        planes.resize(layout.len, V::UNDEFINED);
+        planes.resize(layout.len, UNDEFINED);
         if self.map.is_empty() {
-            let (value, fastest) = (store(&self.value), layout.lattice.fastest());
+            let (value, fastest) = (tuples.store(&self.value), layout.lattice.fastest());
             let length = layout.own.extent(fastest) as usize;
-            layout.own.for_each_line(fastest, |point| planes[layout.index(point)..][..length].fill(V::clone(&value)));
-            within(&self.values, layout).for_each(|(index, value)| planes[index] = store(value));
+            layout.own.for_each_line(fastest, |point| planes[layout.index(point)..][..length].fill(value));
+            within(&self.values, layout).for_each(|(index, value)| planes[index] = tuples.store(value));
         } else {
-            layout.for_each_cell(|index, cell| planes[index] = store(&Value::from(self.map[cell as usize])));
+            layout.for_each_cell(|index, cell| planes[index] = sanitize(self.map[cell as usize]));
         }
         (1..ports).for_each(|_| planes.extend_from_within(..layout.len));
         planes
     }
 
     /// A plane for each variable.
-    pub(crate) fn variables<V: Stored>(&self, layout: &Layout) -> Vec<V> {
+    pub(super) fn variables(&self, layout: &Layout, tuples: &mut Tuples) -> Vec<f64> {
         let mut planes = Vec::with_capacity(self.variables.len() * layout.len);
-        self.variables.iter().for_each(|value| planes.resize(planes.len() + layout.len, store(value)));
+        self.variables.iter().for_each(|value| planes.resize(planes.len() + layout.len, tuples.store(value)));
         for (index, values) in within(&self.variables_of_cells, layout) {
-            planes.chunks_mut(layout.len).zip(values).for_each(|(plane, value)| plane[index] = store(value));
+            planes.chunks_mut(layout.len).zip(values).for_each(|(plane, value)| plane[index] = tuples.store(value));
         }
         planes
     }
-}
-
-fn store<V: Stored>(value: &Value) -> V {
-    V::from_value(value).expect("a space that starts with tuples stores them")
 }
 
 /// The entries for the cells of a tile, by index.

@@ -6,14 +6,17 @@
 
 mod definition;
 mod delays;
+mod halo;
 mod local;
 mod output;
 mod plan;
 mod planes;
 mod quantum;
 mod records;
+mod round;
 mod transition;
 mod waking;
+mod wiring;
 mod writes;
 
 use std::sync::Arc;
@@ -23,75 +26,72 @@ use warpdevs_kernel::{Counters, Journal, Reversible, Time};
 
 pub(crate) use self::{
     definition::{Definition, Initial},
-    local::{CellBag, Local, Round},
-    plan::{CellInput, CellOutput, Wiring},
-    waking::Woken,
+    local::{CellBag, Local, MakeLocal},
+    records::CellRecord,
+    round::Round,
+    wiring::{CellInput, CellOutput, Wiring},
 };
 pub use self::{delays::Delay, output::CellOutputs, quantum::Quantum};
-use self::{delays::Delays, local::Sent, plan::Plan, planes::Planes, quantum::Threshold};
-use crate::value::Stored;
+use self::{delays::Delays, plan::Plan, planes::Planes, quantum::Threshold, writes::Writes};
+use crate::{tuples::Tuples, value::UNDEFINED};
 
-pub(crate) struct Tile<L: Local> {
-    local: Arc<L>,
-    plan: Arc<Plan<L::Value>>,
+#[derive(Clone)]
+pub(crate) struct Tile {
+    local: Box<dyn Local>,
+    plan: Arc<Plan>,
     /// For each port, what the cells of the tile and of its halo last gave out.
-    published: Planes<L::Value>,
-    states: Planes<L::State>,
+    published: Planes<f64>,
+    variables: Planes<f64>,
     /// The latest value on each input of the wiring.
-    inputs: Planes<L::Value>,
-    delays: Delays<L::Value>,
+    inputs: Planes<f64>,
+    tuples: Tuples,
+    delays: Delays,
     threshold: Threshold,
-    progress: Progress<L::Value>,
-    journal: Journal<Progress<L::Value>>,
+    progress: Progress,
+    journal: Journal<Progress>,
 }
 
 /// The part of the state that is small enough to be saved whole.
-#[derive(Clone)]
-struct Progress<V> {
+#[derive(Clone, Default)]
+struct Progress {
     /// The time of the last transition.
     now: Time,
     /// Whether the initial values have been given out.
     started: bool,
     updates: u64,
-    sent: Vec<Sent<V>>,
+    /// The values given to `send` in the last round, with a plane for each `send` port.
+    sent: Writes<f64>,
 }
 
-impl<L: Local> Tile<L> {
-    pub(crate) fn new(definition: Arc<Definition>, local: Arc<L>, wiring: Arc<Wiring<L::Value>>, tile: usize) -> Self {
+impl Tile {
+    pub(crate) fn new(definition: Arc<Definition>, local: &MakeLocal, wiring: Arc<Wiring>, tile: usize) -> Self {
         let plan = Plan::new(definition, wiring, tile);
-        let (definition, len, inputs) = (&plan.definition, plan.layout.len, plan.wiring.inputs.len());
-        let published = Planes::new(definition.initial.published(&plan.layout, definition.scope.ports.len()), len);
+        let (definition, layout, inputs) = (&plan.definition, &plan.layout, plan.wiring.inputs.len());
+        let (initial, mut tuples) = (&definition.initial, Tuples::default());
+        let published = Planes::new(initial.published(layout, definition.scope.ports.len(), &mut tuples), layout.len);
         Self {
-            states: Planes::new(local.initial_states(&plan.layout), len),
-            inputs: Planes::new(vec![L::Value::UNDEFINED; inputs], inputs),
+            local: local(layout),
+            variables: Planes::new(initial.variables(layout, &mut tuples), layout.len),
+            inputs: Planes::new(vec![UNDEFINED; inputs], inputs),
             delays: Delays::new(definition.delay, &published),
-            threshold: Threshold::new(definition.scope.tolerance, definition.quantum, definition.delay, len),
-            progress: Progress { now: Time::ZERO, started: false, updates: 0, sent: Vec::new() },
+            threshold: Threshold::new(definition.scope.tolerance, definition.quantum, definition.delay, layout.len),
+            progress: Progress::default(),
             journal: Journal::default(),
             published,
+            tuples,
             plan: Arc::new(plan),
-            local,
         }
+    }
+
+    /// The parts of the state that keep undo records without help, which the delays do not.
+    fn parts(&mut self) -> impl Iterator<Item = &mut dyn Reversible> {
+        let Self { published, variables, inputs, tuples, threshold, local, .. } = self;
+        let parts: [&mut dyn Reversible; _] = [published, variables, inputs, tuples, &mut threshold.quanta];
+        parts.into_iter().chain(local.reversible())
     }
 }
 
-impl<L: Local> Clone for Tile<L> {
-    fn clone(&self) -> Self {
-        Self {
-            local: Arc::clone(&self.local),
-            plan: Arc::clone(&self.plan),
-            published: self.published.clone(),
-            states: self.states.clone(),
-            inputs: self.inputs.clone(),
-            delays: self.delays.clone(),
-            threshold: self.threshold.clone(),
-            progress: self.progress.clone(),
-            journal: self.journal.clone(),
-        }
-    }
-}
-
-impl<L: Local> Atomic for Tile<L> {
+impl Atomic for Tile {
     fn time_advance(&self) -> Time {
         match self.delays.next() {
             _ if !self.progress.started || !self.progress.sent.is_empty() => Time::ZERO,
@@ -127,6 +127,7 @@ impl<L: Local> Atomic for Tile<L> {
 
     fn count(&self, counters: &mut Counters) {
         counters.add("cell_updates", self.progress.updates);
+        self.local.count(counters);
     }
 
     fn reversible(&mut self) -> Option<&mut dyn Reversible> {
@@ -134,30 +135,24 @@ impl<L: Local> Atomic for Tile<L> {
     }
 }
 
-impl<L: Local> Tile<L> {
-    fn arrays(&mut self) -> [&mut dyn Reversible; 4] {
-        [&mut self.published, &mut self.states, &mut self.inputs, &mut self.threshold.quanta]
-    }
-}
-
-impl<L: Local> Reversible for Tile<L> {
+impl Reversible for Tile {
     fn begin(&mut self) {
         self.journal.begin();
         self.journal.push(self.progress.clone());
         self.delays.begin();
-        self.arrays().into_iter().for_each(|array| array.begin());
+        self.parts().for_each(|part| part.begin());
     }
 
     fn undo(&mut self) {
         self.journal.undo().for_each(|progress| self.progress = progress);
         // A transport delay puts the tile's own cells back, and the planes their halo. The order does not matter.
         self.delays.undo(&mut self.published);
-        self.arrays().into_iter().for_each(|array| array.undo());
+        self.parts().for_each(|part| part.undo());
     }
 
     fn forget(&mut self) {
         self.journal.forget();
         self.delays.forget();
-        self.arrays().into_iter().for_each(|array| array.forget());
+        self.parts().for_each(|part| part.forget());
     }
 }

@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 use warpdevs_devs::Outputs;
 use warpdevs_kernel::Time;
 
-use super::{Local, Tile, plan::Halo, writes::Run};
-use crate::{
-    grid::{LANES, bits},
-    value::{Stored, Value},
+use super::{
+    Tile,
+    halo::Halo,
+    writes::{Run, Writes},
 };
+use crate::{grid::LANES, value::Value};
 
 /// All that the cells of one tile give out in one round, their initial values and sends included.
 ///
@@ -27,10 +28,10 @@ impl CellOutputs {
     }
 }
 
-impl<L: Local> Tile<L> {
+impl Tile {
     /// Visits the published values that go out at `now`. Every run starts a word.
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<L::Value>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<f64>)) {
         if self.progress.started {
             return self.delays.for_each_due(now, visit);
         }
@@ -40,37 +41,29 @@ impl<L: Local> Tile<L> {
     }
 
     pub(super) fn give_outputs(&self, outputs: &mut Outputs) {
-        let (layout, wiring) = (&self.plan.layout, &self.plan.wiring);
-        let (now, observed) = (outputs.now(), outputs.observed());
+        let (plan, now, observed) = (&*self.plan, outputs.now(), outputs.observed());
         let mut record = Vec::new();
-        for sent in &self.progress.sent {
-            let (cell, port) = (layout.cell(sent.index), self.published.count() + sent.port);
-            record.extend(observed.then(|| (cell, port as u32, sent.value.to_value())));
-            self.give_linked(cell, port, &sent.value, outputs);
-        }
-        let mut halos = vec![Halo::default(); wiring.readers.len()];
-        self.for_each_due(now, |run| {
-            self.plan.exports.copy(run, &mut halos);
-            for lane in bits(self.plan.linked.get(run.start / LANES).map_or(0, |linked| linked & run.mask)) {
-                self.give_linked(layout.cell(run.start + lane), run.plane, run.get(lane), outputs);
+        let mut give = |port: usize, run: &Run<f64>| {
+            for (lane, output) in plan.outlets.of_word(port, run.start / LANES, run.mask) {
+                outputs.send_as(output.cell, output.handle, self.tuples.value(run.get(lane)));
             }
             if observed {
-                record
-                    .extend(run.cells().map(|(index, value)| (layout.cell(index), run.plane as u32, value.to_value())));
+                let entry = |(index, value)| (plan.layout.cell(index), port as u32, self.tuples.value(value));
+                record.extend(run.cells().map(entry));
             }
+        };
+        self.progress.sent.runs().for_each(|run| give(self.published.count() + run.plane, &run));
+        let mut halos = vec![Writes::default(); plan.wiring.readers.len()];
+        self.for_each_due(now, |run| {
+            plan.exports.copy(run, &mut halos);
+            give(run.plane, run);
         });
-        for (&reader, halo) in wiring.readers.iter().zip(halos).filter(|(_, halo)| !halo.is_empty()) {
-            outputs.send(reader, halo);
+        for (&reader, writes) in plan.wiring.readers.iter().zip(halos).filter(|(_, writes)| !writes.is_empty()) {
+            outputs.send(reader, Halo::pack(writes, &self.tuples));
         }
         if !record.is_empty() {
             record.sort_by_key(|output| output.0);
             outputs.observe(CellOutputs { outputs: record });
-        }
-    }
-
-    fn give_linked(&self, cell: u32, port: usize, value: &L::Value, outputs: &mut Outputs) {
-        if let Some(handle) = self.plan.wiring.output(cell, port) {
-            outputs.send_as(cell, handle, value.to_value());
         }
     }
 }

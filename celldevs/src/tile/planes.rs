@@ -15,7 +15,7 @@ pub(crate) struct Planes<T> {
     overwritten: VecDeque<Writes<T>>,
 }
 
-impl<T: Clone> Planes<T> {
+impl<T: Copy> Planes<T> {
     pub(crate) fn new(values: Vec<T>, len: usize) -> Self {
         Self { values, len, overwritten: VecDeque::new() }
     }
@@ -41,14 +41,14 @@ impl<T: Clone> Planes<T> {
     }
 
     #[inline]
-    pub(crate) fn set(&mut self, plane: usize, index: usize, value: &T) {
-        self.write(&Run::single(plane, index, value));
+    pub(crate) fn set(&mut self, plane: usize, index: usize, value: T) {
+        self.write(&Run::single(plane, index, &value));
     }
 
     #[inline]
-    pub(crate) fn fill(&mut self, plane: usize, start: usize, mask: u64, value: &T) {
+    pub(crate) fn fill(&mut self, plane: usize, start: usize, mask: u64, value: T) {
         let cells = self.open(plane, start, mask);
-        bits(mask).for_each(|lane| cells[lane].clone_from(value));
+        bits(mask).for_each(|lane| cells[lane] = value);
     }
 
     /// A plane from `start` on, of which the lanes `mask` may be changed.
@@ -62,7 +62,7 @@ impl<T: Clone> Planes<T> {
     }
 }
 
-impl<T: Clone> Reversible for Planes<T> {
+impl<T: Copy> Reversible for Planes<T> {
     fn begin(&mut self) {
         if !self.values.is_empty() {
             self.overwritten.push_back(Writes::default());
@@ -79,7 +79,7 @@ impl<T: Clone> Reversible for Planes<T> {
 }
 
 /// Like a journal's, the clone has no records.
-impl<T: Clone> Clone for Planes<T> {
+impl<T: Copy> Clone for Planes<T> {
     fn clone(&self) -> Self {
         Self::new(self.values.clone(), self.len)
     }

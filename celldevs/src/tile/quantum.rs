@@ -2,8 +2,9 @@
 
 use super::{delays::Delay, planes::Planes};
 use crate::{
-    grid::Lanes,
-    value::{Stored, Tolerance, saturate},
+    grid::{Batch, Lanes, bits},
+    tuples::{Tuples, tuple_lanes},
+    value::{Tolerance, saturate},
     vector::{mask_of, vectorized},
 };
 
@@ -75,24 +76,33 @@ impl Threshold {
 
     /// Whether the result `new` of the cell at `index` is a change from `old`. A dynamic quantum adapts to the answer.
     #[inline]
-    pub(super) fn judge<V: Stored>(&mut self, index: usize, new: &V, old: &V) -> bool {
+    pub(super) fn judge(&mut self, index: usize, new: f64, old: f64, tuples: &Tuples) -> bool {
         let own = self.quanta.values.get(index).copied();
         let quantum = own.unwrap_or(self.fixed);
         let differs = if quantum == 0.0 {
-            !new.matches(old, |new, old| self.tolerance.equal(new, old))
+            !tuples.matches(new, old, |new, old| self.tolerance.equal(new, old))
         } else {
-            !new.matches(old, |new, old| self.tolerance.equal(band(new, quantum), band(old, quantum)))
+            !tuples.matches(new, old, |new, old| self.tolerance.equal(band(new, quantum), band(old, quantum)))
         };
         if own.is_some() {
-            self.quanta.set(0, index, &saturate(quantum * self.factors[usize::from(differs)]));
+            self.quanta.set(0, index, saturate(quantum * self.factors[usize::from(differs)]));
         }
         differs
     }
 
-    /// The lanes that change, unless the quantum is dynamic and cells must be judged one by one.
+    /// Those of the `lanes` of a batch whose results are changes. Tuples and dynamic quanta are judged one by one.
     #[inline]
-    pub(super) fn judge_lanes(&self, new: &Lanes, old: &Lanes) -> Option<u64> {
-        self.quanta.values.is_empty().then(|| changes(new, old, self.fixed, self.tolerance))
+    pub(super) fn judge_batch(&mut self, batch: Batch, lanes: u64, new: &Lanes, old: &Lanes, tuples: &Tuples) -> u64 {
+        let singly = match (self.quanta.values.is_empty(), tuples.in_use()) {
+            (true, false) => 0,
+            (true, true) => lanes & (tuple_lanes(new) | tuple_lanes(old)),
+            (false, _) => lanes,
+        };
+        let mut changed = lanes & !singly & changes(new, old, self.fixed, self.tolerance);
+        for lane in bits(singly) {
+            changed |= u64::from(self.judge(batch.index(lane), new[lane], old[lane], tuples)) << lane;
+        }
+        changed
     }
 }
 

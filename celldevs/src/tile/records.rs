@@ -4,23 +4,36 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use warpdevs_kernel::{Digest, Key, RecordError, Records, State, Time};
 
-use super::{Local, Tile, planes::Planes};
-use crate::{
-    grid::Batch,
-    value::{Stored, Value},
-};
+use super::{Tile, planes::Planes};
+use crate::{grid::Batch, value::Value};
 
 /// One cell in a checkpoint, under its number. Between ticks no `send` is waiting.
 #[derive(Serialize, Deserialize)]
-struct CellRecord<S> {
+pub(crate) struct CellRecord<S = Value> {
     started: bool,
     published: SmallVec<[Value; 2]>,
+    /// The variables of a cell that follows rules, or the one state of a cell that is written in Rust.
     states: Vec<S>,
     /// By time, port and value: the queue of a transport delay, or the timer and latest results of an inertial one.
     delayed: SmallVec<[(Time, u16, Value); 2]>,
     quantum: Option<f64>,
     /// The latest value on each of its inputs, by name.
     inputs: Vec<Value>,
+}
+
+impl<S> CellRecord<S> {
+    /// The record with other `states`, and the states that it had.
+    pub(crate) fn replace_states<T>(self, states: Vec<T>) -> (CellRecord<T>, Vec<S>) {
+        let Self { started, published, states: old, delayed, quantum, inputs } = self;
+        (CellRecord { started, published, states, delayed, quantum, inputs }, old)
+    }
+}
+
+impl CellRecord {
+    /// The error for a record that does not fit the space.
+    pub(crate) fn misfit(key: Key) -> RecordError {
+        RecordError::new(key, "is not that of a cell of this space")
+    }
 }
 
 /// The parts from here on hold counts of cell updates, which add up to the space's.
@@ -36,97 +49,84 @@ enum Part {
     Input,
 }
 
-impl<L: Local> Tile<L> {
+impl Tile {
     fn first_cell(&self) -> u32 {
         self.plan.layout.lattice.cell(&self.plan.layout.own.low)
     }
 
-    /// The places in the wiring of a cell's inputs.
-    fn inputs_of(&self, cell: u32) -> std::ops::Range<usize> {
-        let inputs = &self.plan.wiring.inputs;
-        inputs.partition_point(|input| input.cell < cell)..inputs.partition_point(|input| input.cell <= cell)
-    }
-
-    /// `None` if the record does not fit the space.
-    fn restore_cell(&mut self, index: usize, cell: Option<u32>, record: CellRecord<L::Saved>) -> Option<()> {
-        restore_planes(&mut self.published, index, record.published.iter().map(L::Value::from_value))?;
+    /// Returns `None` if the record does not fit the space. A cell of the halo has no number `cell`.
+    fn restore_cell(&mut self, index: usize, cell: Option<u32>, record: &CellRecord) -> Option<()> {
+        let tuples = &mut self.tuples;
+        restore_planes(&mut self.published, index, record.published.iter().map(|value| tuples.store(value)))?;
         let Some(cell) = cell else { return Some(()) };
         self.progress.started = record.started;
-        restore_planes(&mut self.states, index, record.states.into_iter().map(L::restore))?;
-        restore_planes(&mut self.threshold.quanta, index, record.quantum.into_iter().map(Some))?;
+        restore_planes(&mut self.variables, index, record.states.iter().map(|value| tuples.store(value)))?;
+        restore_planes(&mut self.threshold.quanta, index, record.quantum.into_iter())?;
         for (due, port, value) in &record.delayed {
             let port = Some(usize::from(*port)).filter(|&port| port < self.published.count())?;
-            self.delays.accept(port, Batch::Gathered(&[index as u32]), 1, &[L::Value::from_value(value)?], *due);
+            self.delays.accept(port, Batch::gathered(&[index as u32]), 1, &[tuples.store(value)], *due);
         }
-        let places = Some(self.inputs_of(cell)).filter(|places| places.len() == record.inputs.len())?;
-        for (place, value) in places.zip(&record.inputs) {
-            self.inputs.values[place] = L::Value::from_value(value)?;
-        }
+        let places = Some(self.plan.wiring.inputs_of(cell)).filter(|places| places.len() == record.inputs.len())?;
+        places.zip(&record.inputs).for_each(|(place, value)| self.inputs.values[place] = tuples.store(value));
         Some(())
     }
 }
 
-fn restore_planes<T: Clone>(
-    planes: &mut Planes<T>,
-    index: usize,
-    values: impl ExactSizeIterator<Item = Option<T>>,
-) -> Option<()> {
-    (values.len() == planes.count()).then_some(())?;
-    values.enumerate().try_for_each(|(plane, value)| value.map(|value| planes.set(plane, index, &value)))
+fn restore_planes(planes: &mut Planes<f64>, index: usize, values: impl ExactSizeIterator<Item = f64>) -> Option<()> {
+    let fits = values.len() == planes.count();
+    fits.then(|| values.enumerate().for_each(|(plane, value)| planes.set(plane, index, value)))
 }
 
 /// The value of one cell in each plane.
-fn across<T: Clone>(planes: &Planes<T>, index: usize) -> impl Iterator<Item = &T> {
-    (0..planes.count()).map(move |plane| &planes.plane(plane)[index])
+fn across(planes: &Planes<f64>, index: usize) -> impl Iterator<Item = f64> {
+    (0..planes.count()).map(move |plane| planes.plane(plane)[index])
 }
 
-impl<L: Local> State for Tile<L> {
+impl State for Tile {
     fn digest(&self, key: Key, digest: &mut Digest) {
         let key = |cell: u32, part: Part, number: usize| {
             Key::new(key.owner(), u64::from(cell) << 32 | (number as u64) << 3 | part as u64)
         };
-        let mut cells = vec![0; self.plan.layout.len];
-        self.plan.layout.for_each_cell(|index, cell| cells[index] = cell);
-        for (port, plane) in self.published.values.chunks(cells.len()).enumerate() {
-            self.plan
-                .layout
-                .for_each_cell(|index, cell| digest.add(key(cell, Part::Published, port), &plane[index].to_value()));
+        let (layout, value) = (&self.plan.layout, |value| self.tuples.value(value));
+        let mut cells = vec![0; layout.len];
+        layout.for_each_cell(|index, cell| cells[index] = cell);
+        for (part, planes) in [(Part::Published, &self.published), (Part::State, &self.variables)] {
+            for (number, plane) in planes.values.chunks(layout.len).enumerate() {
+                layout.for_each_cell(|index, cell| digest.add(key(cell, part, number), &value(plane[index])));
+            }
         }
-        for (variable, plane) in self.states.values.chunks(cells.len()).enumerate() {
-            self.plan
-                .layout
-                .for_each_cell(|index, cell| digest.add(key(cell, Part::State, variable), &L::save(&plane[index])));
-        }
-        for plane in self.threshold.quanta.values.chunks(cells.len()) {
-            self.plan.layout.for_each_cell(|index, cell| digest.add(key(cell, Part::Quantum, 0), &plane[index]));
+        self.local.digest(layout, &|cell| key(cell, Part::State, 0), digest);
+        for plane in self.threshold.quanta.values.chunks(layout.len) {
+            layout.for_each_cell(|index, cell| digest.add(key(cell, Part::Quantum, 0), &plane[index]));
         }
         self.delays.for_each_held(&self.plan.own, |due, run| {
-            for (index, value) in run.cells() {
-                digest.add(key(cells[index], Part::Delayed, run.plane), &(due, value.to_value()));
+            for (index, held) in run.cells() {
+                digest.add(key(cells[index], Part::Delayed, run.plane), &(due, value(held)));
             }
         });
-        for (input, value) in self.plan.wiring.inputs.iter().zip(&self.inputs.values) {
-            digest.add(key(input.cell, Part::Input, input.input), &value.to_value());
+        for (input, &latest) in self.plan.wiring.inputs.iter().zip(&self.inputs.values) {
+            digest.add(key(input.cell, Part::Input, input.input), &value(latest));
         }
     }
 
     fn save(&self, key: Key, records: &mut Records) -> Result<(), RecordError> {
+        let value = |value| self.tuples.value(value);
         let mut delayed = vec![SmallVec::new(); self.plan.layout.len];
         self.delays.for_each_held(&self.plan.own, |due, run| {
-            run.cells().for_each(|(index, value)| delayed[index].push((due, run.plane as u16, value.to_value())));
+            run.cells().for_each(|(index, held)| delayed[index].push((due, run.plane as u16, value(held))));
         });
         let mut outcome = Ok(());
         self.plan.layout.for_each_cell(|index, cell| {
             let record = CellRecord {
                 started: self.progress.started,
-                published: across(&self.published, index).map(Stored::to_value).collect(),
-                states: across(&self.states, index).map(L::save).collect(),
+                published: across(&self.published, index).map(value).collect(),
+                states: across(&self.variables, index).map(value).collect(),
                 delayed: std::mem::take(&mut delayed[index]),
-                quantum: across(&self.threshold.quanta, index).next().copied(),
-                inputs: self.inputs.values[self.inputs_of(cell)].iter().map(Stored::to_value).collect(),
+                quantum: across(&self.threshold.quanta, index).next(),
+                inputs: self.inputs.values[self.plan.wiring.inputs_of(cell)].iter().copied().map(value).collect(),
             };
             if outcome.is_ok() {
-                outcome = records.put(Key::new(key.owner(), cell.into()), &record);
+                outcome = self.local.save(index, record, Key::new(key.owner(), cell.into()), records);
             }
         });
         outcome?;
@@ -138,10 +138,10 @@ impl<L: Local> State for Tile<L> {
         let mut outcome = Ok(());
         plan.layout.padded.for_each_point(|point| {
             let Some(cell) = plan.layout.lattice.cell_seen_at(point).filter(|_| outcome.is_ok()) else { return };
-            let (key, own) = (Key::new(key.owner(), cell.into()), plan.layout.own.contains(point));
-            outcome = records.get(key).and_then(|record| {
-                let restored = self.restore_cell(plan.layout.index(point), own.then_some(cell), record);
-                restored.ok_or_else(|| RecordError::new(key, "is not that of a cell of this space"))
+            let key = Key::new(key.owner(), cell.into());
+            let (index, own) = (plan.layout.index(point), plan.layout.own.contains(point));
+            outcome = self.local.restore(own.then_some(index), key, records).and_then(|record| {
+                self.restore_cell(index, own.then_some(cell), &record).ok_or_else(|| CellRecord::misfit(key))
             });
         });
         self.delays.end_round();

@@ -6,62 +6,71 @@ use warpdevs_devs::{Bag, Context};
 use warpdevs_kernel::Time;
 
 use super::{
-    Local, Tile,
-    local::{CellBag, Effects, Links, Remarks, Round},
-    plan::{CellInput, Halo, Wiring},
+    Tile,
+    local::CellBag,
+    round::{LinkedPorts, Results, Round},
     waking::Waking,
+    wiring::{CellInput, Wiring},
     writes::Writes,
 };
 use crate::{
-    value::{Stored, Value},
+    grid::Register,
+    value::Value,
     view::{Streams, View},
 };
 
-thread_local!(static WAKING: Cell<Waking> = Cell::default());
+/// Working memory. All tiles of a thread share it, so that it stays in the cache.
+#[derive(Default)]
+struct Scratch {
+    waking: Waking,
+    /// The writes to the tile's own halo, and then the assignments to variables. It is empty in between.
+    writes: [Writes<f64>; 1],
+    register: Register,
+}
 
-impl<L: Local> Tile<L> {
+impl Tile {
     /// Internal, external and confluent alike: a tile that is not imminent has nothing due.
     pub(super) fn transition(&mut self, bag: Option<&Bag>, context: &mut Context) {
-        // Taken, not borrowed: a panic must not leave it half full for the next tile.
-        let mut waking = WAKING.take();
-        waking.prepare(&self.plan.layout, &self.plan.influence);
-        self.publish(context.now(), &mut waking);
+        thread_local!(static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
+        // The memory is taken and not borrowed, so that a panic does not leave it half full for the next tile.
+        let mut scratch = SCRATCH.take().unwrap_or_default();
+        scratch.waking.prepare(&self.plan.layout, &self.plan.influence);
+        self.publish(context.now(), &mut scratch);
         for halo in bag.into_iter().flat_map(|bag| bag.get(self.plan.wiring.halo)) {
-            for run in halo.runs() {
+            halo.unpack(&mut self.tuples, |run| {
                 self.published.write(&run);
-                waking.note(run.start, run.mask);
-            }
+                scratch.waking.note(run.start, run.mask);
+            });
         }
-        self.compute(bag, &mut waking, context);
-        WAKING.set(waking);
+        self.compute(bag, &mut scratch, context);
+        self.collect_garbage();
+        SCRATCH.set(Some(scratch));
     }
 
-    fn publish(&mut self, now: Time, waking: &mut Waking) {
-        let mut wrapped = [Halo::default()];
+    fn publish(&mut self, now: Time, Scratch { waking, writes: wrapped, .. }: &mut Scratch) {
         self.for_each_due(now, |run| {
             waking.note(run.start, run.mask);
-            self.plan.wraps.copy(run, &mut wrapped);
+            self.plan.wraps.copy(run, wrapped);
         });
         self.delays.publish(now, &mut self.published);
         for run in wrapped[0].runs() {
             self.published.write(&run);
             waking.note(run.start, run.mask);
         }
+        wrapped[0].clear();
         self.progress.now = now;
         self.progress.started = true;
         self.progress.sent.clear();
     }
 
-    fn compute(&mut self, bag: Option<&Bag>, waking: &mut Waking, context: &mut Context) {
+    fn compute(&mut self, bag: Option<&Bag>, scratch: &mut Scratch, context: &mut Context) {
+        let Scratch { waking, writes: [assignments], register } = scratch;
         let (plan, now) = (&*self.plan, context.now());
         let layout = &plan.layout;
         let arrivals = bag.map_or_else(Vec::new, |bag| arrivals(&plan.wiring, bag));
-        let mut unstorable = Vec::new();
         for &(input, value) in &arrivals {
-            match L::Value::from_value(value) {
-                Some(value) => self.inputs.set(0, input.handle.index() - plan.wiring.inputs[0].handle.index(), &value),
-                None => unstorable.push((layout.index_of_cell(input.cell), value)),
-            }
+            let place = input.handle.index() - plan.wiring.inputs[0].handle.index();
+            self.inputs.set(0, place, self.tuples.store(value));
         }
         let bags = arrivals.chunk_by(|a, b| a.0.cell == b.0.cell).map(|inputs| {
             let index = layout.index_of_cell(inputs[0].0.cell);
@@ -72,46 +81,60 @@ impl<L: Local> Tile<L> {
 
         let streams = Streams::new(context.seed(), context.identity(), now, context.round());
         let mut round = Round {
-            view: View { layout, published: &self.published.values, states: &self.states.values, now, streams },
-            links: Links { plan, latest: &self.inputs.values },
-            effects: Effects {
+            view: View { layout, published: &self.published.values, variables: &self.variables.values, now, streams },
+            ports: LinkedPorts { plan, latest: &self.inputs.values },
+            tuples: &mut self.tuples,
+            results: Results {
                 now,
+                layout,
                 published: &self.published,
                 threshold: &mut self.threshold,
                 delays: &mut self.delays,
                 sent: &mut self.progress.sent,
-                assignments: Writes::default(),
-                remarks: Remarks { layout, warnings: Vec::new(), error: None },
-                deferred: Vec::new(),
+                assignments,
+                register,
+                warnings: Vec::new(),
+                error: None,
             },
         };
-        for (index, tuple) in unstorable {
-            round.effects.fail(index, format!("the tuple {tuple} reaches a space that takes only numbers"));
+        for bag in &bags {
+            let is_refused = |value: &&Value| plan.definition.numeric_inputs && matches!(value, Value::Tuple(_));
+            if let Some(tuple) = bag.inputs.iter().map(|input| input.1).find(is_refused) {
+                round.results.fail(bag.index, format!("the tuple {tuple} reaches a space that takes only numbers"));
+            }
+            self.local.receive(bag, &mut round);
         }
-        bags.iter().for_each(|bag| self.local.receive(bag, &mut round));
         let mut updates = bags.len() as u64;
         for (rules, zone) in &plan.zones {
-            let (cells, count) = waking.woken(zone);
+            let (awake, count) = waking.awake(zone);
             if count > 0 {
-                self.local.compute(*rules, cells, &mut round);
+                self.local.compute(*rules, awake, &mut round);
                 updates += count;
             }
         }
 
-        let Effects { assignments, remarks, .. } = round.effects;
-        remarks.warnings.into_iter().for_each(|(cell, text)| context.warn_as(cell, text));
-        if let Some((cell, cause)) = remarks.error {
+        let Results { warnings, error, .. } = round.results;
+        warnings.into_iter().for_each(|(cell, text)| context.warn_as(cell, text));
+        if let Some((cell, cause)) = error {
             context.fail_as(cell, cause);
         }
-        assignments.runs().for_each(|run| self.states.write(&run));
+        assignments.runs().for_each(|run| self.variables.write(&run));
+        assignments.clear();
         self.delays.end_round();
         self.progress.updates += updates;
         context.work(updates as u32);
     }
+
+    fn collect_garbage(&mut self) {
+        if self.tuples.wants_collection(self.published.values.len() + self.variables.values.len()) {
+            let arrays = [&self.published, &self.variables, &self.inputs].map(|planes| &planes.values[..]);
+            self.tuples.collect(arrays.into_iter().chain([self.progress.sent.values()]).chain(self.delays.values()));
+        }
+    }
 }
 
 /// The inputs for cells, by cell, then by the name of their port, and then as they lie in the bag.
-fn arrivals<'a, V>(wiring: &'a Wiring<V>, bag: &Bag<'a>) -> Vec<(&'a CellInput, &'a Value)> {
+fn arrivals<'a>(wiring: &'a Wiring, bag: &Bag<'a>) -> Vec<(&'a CellInput, &'a Value)> {
     let Some(first) = wiring.inputs.first() else { return Vec::new() };
     let for_cells = bag.iter().filter_map(|message| {
         let input = wiring.inputs.get(message.port().checked_sub(first.handle.index())?)?;

@@ -1,6 +1,9 @@
 //! From the cells that gave an output to the cells that must compute, at a cost that follows their number.
 
-use crate::grid::{Batch, DENSE, LANES, Layout, bits};
+use crate::{
+    grid::{LANES, Layout, bits},
+    vector::vectorized,
+};
 
 /// A set of indices that is emptied in time proportional to the words in use.
 #[derive(Default)]
@@ -79,25 +82,6 @@ impl Influence {
     }
 }
 
-/// The cells of one zone that compute in a round.
-#[derive(Default)]
-pub(crate) struct Woken {
-    dense: Vec<(usize, u64)>,
-    scattered: Vec<u32>,
-}
-
-impl Woken {
-    #[inline]
-    pub(crate) fn batches(&self) -> impl Iterator<Item = Batch<'_>> + Clone {
-        let dense = self.dense.iter().map(|&(word, lanes)| Batch::Word { word, lanes });
-        dense.chain(self.scattered.chunks(LANES).map(Batch::Gathered))
-    }
-
-    pub(crate) fn indices(&self) -> impl Iterator<Item = usize> {
-        self.batches().flat_map(|batch| bits(batch.lanes()).map(move |lane| batch.index(lane)))
-    }
-}
-
 /// Working memory, empty between rounds, that the tiles of a thread share.
 #[derive(Default)]
 pub(super) struct Waking {
@@ -105,7 +89,7 @@ pub(super) struct Waking {
     /// Biased.
     influenced: CellSet,
     words: Vec<(usize, u64)>,
-    woken: Woken,
+    in_zone: Vec<(usize, u64)>,
 }
 
 impl Waking {
@@ -143,22 +127,17 @@ impl Waking {
         });
     }
 
-    /// The woken cells among `zone`, and how many they are.
-    pub(super) fn woken(&mut self, zone: &[u64]) -> (&Woken, u64) {
-        let Woken { dense, scattered } = &mut self.woken;
-        dense.clear();
-        scattered.clear();
-        let mut count = 0;
-        for &(word, cells) in &self.words {
-            let cells = cells & zone[word];
-            let awake = if cells == u64::MAX { u64::BITS } else { cells.count_ones() };
-            count += u64::from(awake);
-            if awake >= DENSE {
-                dense.push((word, cells));
-            } else {
-                scattered.extend(bits(cells).map(|lane| (word * LANES + lane) as u32));
-            }
-        }
-        (&self.woken, count)
+    /// The cells of `zone` that are awake, as words with their masks, and how many they are.
+    pub(super) fn awake(&mut self, zone: &[u64]) -> (&[(usize, u64)], u64) {
+        let in_zone = self.words.iter().map(|&(word, cells)| (word, cells & zone[word]));
+        self.in_zone.clear();
+        self.in_zone.extend(in_zone.filter(|&(_, cells)| cells != 0));
+        (&self.in_zone, population(&self.in_zone))
+    }
+}
+
+vectorized! {
+    fn population(words: &[(usize, u64)]) -> u64 {
+        words.iter().map(|(_, cells)| u64::from(cells.count_ones())).sum()
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     grid::{Batch, DENSE, LANES, bits},
-    vector::vectorized,
+    vector::{blend, vectorized},
 };
 
 /// Values for those of the 64 cells from index `start` on whose bit is set in `mask`.
@@ -17,7 +17,7 @@ pub(crate) struct Run<'a, T> {
     packed: bool,
 }
 
-impl<'a, T> Run<'a, T> {
+impl<'a, T: Copy> Run<'a, T> {
     /// `values` has one for each lane, as far as the last bit of `mask` at least.
     #[inline]
     pub(crate) fn spread(plane: usize, start: usize, mask: u64, values: &'a [T]) -> Self {
@@ -35,16 +35,16 @@ impl<'a, T> Run<'a, T> {
     pub(crate) fn of_batch(plane: usize, batch: Batch, lanes: u64, values: &'a [T], mut visit: impl FnMut(Self)) {
         match batch {
             Batch::Word { word, .. } => visit(Self::spread(plane, word * LANES, lanes, values)),
-            Batch::Gathered(_) => {
+            Batch::Gathered { .. } => {
                 bits(lanes).for_each(|lane| visit(Self::single(plane, batch.index(lane), &values[lane])))
             }
         }
     }
 
     #[inline]
-    pub(crate) fn get(&self, lane: usize) -> &'a T {
+    pub(crate) fn get(&self, lane: usize) -> T {
         let below = self.mask & !(u64::MAX << lane);
-        &self.values[if !self.packed {
+        self.values[if !self.packed {
             lane
         } else if below == 0 {
             0
@@ -55,20 +55,17 @@ impl<'a, T> Run<'a, T> {
 
     /// Each index with its value.
     #[inline]
-    pub(crate) fn cells(&self) -> impl Iterator<Item = (usize, &'a T)> + use<'a, T> {
+    pub(crate) fn cells(&self) -> impl Iterator<Item = (usize, T)> + use<'a, T> {
         let Self { start, values, packed, .. } = *self;
-        bits(self.mask).enumerate().map(move |(rank, lane)| (start + lane, &values[if packed { rank } else { lane }]))
+        bits(self.mask).enumerate().map(move |(rank, lane)| (start + lane, values[if packed { rank } else { lane }]))
     }
 
     /// `cells` is a plane from `start` on.
     #[inline]
-    pub(crate) fn copy_to(&self, cells: &mut [T])
-    where
-        T: Clone,
-    {
+    pub(crate) fn copy_to(&self, cells: &mut [T]) {
         match (self.values.first_chunk(), cells.first_chunk_mut()) {
             (Some(values), Some(cells)) => copy_lanes(self.mask, values, cells),
-            _ => self.cells().for_each(|(index, value)| cells[index - self.start].clone_from(value)),
+            _ => self.cells().for_each(|(index, value)| cells[index - self.start] = value),
         }
     }
 }
@@ -77,9 +74,9 @@ impl<'a, T> Run<'a, T> {
 struct Header {
     mask: u64,
     start: u32,
-    plane: u16,
-    /// How many values the run takes: 64 if it is dense, and else one for each set bit.
-    held: u16,
+    /// The plane times 128, plus the number of values that the run takes. That is 64 if the run is dense, and else one
+    /// for each set bit.
+    plane_and_held: u32,
 }
 
 /// Runs, in the order in which they take effect.
@@ -102,13 +99,35 @@ impl<T> Default for Writes<T> {
     }
 }
 
-impl<T: Clone> Writes<T> {
+impl<T: Copy> Writes<T> {
     pub(crate) fn is_empty(&self) -> bool {
         self.headers.is_empty()
     }
 
     pub(crate) fn length(&self) -> Length {
         Length { headers: self.headers.len(), values: self.values.len() }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.truncate(Length::default());
+    }
+
+    /// All values held, and among them the unused lanes of dense runs.
+    pub(crate) fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// Replaces the value of each cell.
+    pub(crate) fn map(&mut self, mut replace: impl FnMut(T) -> T) {
+        let mut rest = &mut self.values[..];
+        for header in &self.headers {
+            let values;
+            (values, rest) = rest.split_at_mut(header.held());
+            match values.len() {
+                LANES => bits(header.mask).for_each(|lane| values[lane] = replace(values[lane])),
+                _ => values.iter_mut().for_each(|value| *value = replace(*value)),
+            }
+        }
     }
 
     pub(crate) fn truncate(&mut self, length: Length) {
@@ -148,24 +167,30 @@ impl<T: Clone> Writes<T> {
         if let (u64::MAX, Some(values)) = (mask, run.values.first_chunk::<LANES>()) {
             self.values.extend_from_slice(values);
         } else if mask.is_power_of_two() {
-            self.values.push(run.get(mask.trailing_zeros() as usize).clone());
+            self.values.push(run.get(mask.trailing_zeros() as usize));
         } else if mask.count_ones() < DENSE {
-            self.values.extend(bits(mask).map(|lane| run.get(lane).clone()));
+            self.values.extend(bits(mask).map(|lane| run.get(lane)));
         } else {
             self.values.extend_from_slice(&run.values[skipped..]);
-            self.values.resize_with(before + LANES, || run.values[skipped].clone());
+            self.values.resize(before + LANES, run.values[skipped]);
         }
-        let held = (self.values.len() - before) as u16;
-        self.headers.push(Header { mask: mask >> skipped, start: start as u32, plane: run.plane as u16, held });
+        let plane_and_held = (run.plane << 7 | (self.values.len() - before)) as u32;
+        self.headers.push(Header { mask: mask >> skipped, start: start as u32, plane_and_held });
     }
 
     #[inline]
     pub(crate) fn runs(&self) -> impl Iterator<Item = Run<'_, T>> {
         let mut rest = &self.values[..];
-        self.headers.iter().map(move |&Header { mask, start, plane, held }| {
+        self.headers.iter().map(move |header| {
             let values;
-            (values, rest) = rest.split_at(held.into());
-            Run { plane: plane.into(), start: start as usize, mask, values, packed: values.len() < LANES }
+            (values, rest) = rest.split_at(header.held());
+            Run {
+                plane: header.plane(),
+                start: header.start as usize,
+                mask: header.mask,
+                values,
+                packed: values.len() < LANES,
+            }
         })
     }
 
@@ -174,7 +199,7 @@ impl<T: Clone> Writes<T> {
         let mut rest = &mut self.values[..];
         for header in &self.headers {
             let values;
-            (values, rest) = rest.split_at_mut(header.held.into());
+            (values, rest) = rest.split_at_mut(header.held());
             header.swap(values, planes, len);
         }
     }
@@ -184,7 +209,7 @@ impl<T: Clone> Writes<T> {
         let mut rest = &mut self.values[..];
         for header in self.headers.iter().rev() {
             let values;
-            (rest, values) = rest.split_at_mut(rest.len() - usize::from(header.held));
+            (rest, values) = rest.split_at_mut(rest.len() - header.held());
             header.swap(values, planes, len);
         }
     }
@@ -192,8 +217,18 @@ impl<T: Clone> Writes<T> {
 
 impl Header {
     #[inline]
-    fn swap<T>(&self, values: &mut [T], planes: &mut [T], len: usize) {
-        let cells = &mut planes[usize::from(self.plane) * len + self.start as usize..];
+    fn plane(&self) -> usize {
+        self.plane_and_held as usize >> 7
+    }
+
+    #[inline]
+    fn held(&self) -> usize {
+        self.plane_and_held as usize % 128
+    }
+
+    #[inline]
+    fn swap<T: Copy>(&self, values: &mut [T], planes: &mut [T], len: usize) {
+        let cells = &mut planes[self.plane() * len + self.start as usize..];
         match (values.first_chunk_mut(), cells.first_chunk_mut()) {
             (Some(values), Some(cells)) => swap_lanes(self.mask, values, cells),
             _ => bits(self.mask).zip(values).for_each(|(lane, value)| std::mem::swap(&mut cells[lane], value)),
@@ -202,22 +237,15 @@ impl Header {
 }
 
 vectorized! {
-    fn copy_lanes<T: Clone>(mask: u64, from: &[T; LANES], to: &mut [T; LANES]) {
+    fn copy_lanes<T: Copy>(mask: u64, from: &[T; LANES], to: &mut [T; LANES]) {
         for lane in 0..LANES {
-            if mask & (1 << lane) != 0 {
-                to[lane].clone_from(&from[lane]);
-            }
+            to[lane] = blend(mask, lane, from[lane], to[lane]);
         }
     }
 
-    fn swap_lanes<T>(mask: u64, a: &mut [T; LANES], b: &mut [T; LANES]) {
-        if mask == u64::MAX {
-            return a.iter_mut().zip(b).for_each(|(a, b)| std::mem::swap(a, b));
-        }
+    fn swap_lanes<T: Copy>(mask: u64, a: &mut [T; LANES], b: &mut [T; LANES]) {
         for lane in 0..LANES {
-            if mask & (1 << lane) != 0 {
-                std::mem::swap(&mut a[lane], &mut b[lane]);
-            }
+            (a[lane], b[lane]) = (blend(mask, lane, b[lane], a[lane]), blend(mask, lane, a[lane], b[lane]));
         }
     }
 }

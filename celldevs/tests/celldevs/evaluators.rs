@@ -9,16 +9,18 @@ use crate::{
 
 #[test]
 fn random_rules_give_the_same_under_both_evaluators() {
-    let (mut outputs, mut errors, mut warnings) = (0, 0, 0);
+    let (mut outputs, mut errors, mut warnings, mut tuples, mut sends) = (0, 0, 0, 0, 0);
     for seed in 0..900 {
         let random = RandomSpace::new(seed, seed % 3 == 0);
-        // Without the promise of numeric inputs a space may hold tuples, which only the plain evaluator handles.
-        let plain = run_fed(&random.builder.clone().build().unwrap(), &random.events, UNTIL);
+        let plain = run_fed(&random.plain(), &random.events, UNTIL);
         run_fed(&random.tiled(Tiling::default()), &random.events, UNTIL).assert_same(&plain, &random.description);
         outputs += plain.cells.len();
         errors += usize::from(plain.error.is_some());
         warnings += plain.warnings.len();
+        tuples += plain.cells.iter().filter(|output| matches!(output.3, Value::Tuple(_))).count();
+        sends += plain.results.len();
     }
+    assert!(tuples > 50_000 && sends > 50_000, "{tuples} {sends}");
     assert!(outputs > 500_000 && warnings > 1000 && (30..300).contains(&errors), "{outputs} {warnings} {errors}");
 }
 

@@ -13,9 +13,11 @@ pub(crate) struct RandomSpace {
 }
 
 impl RandomSpace {
-    /// With `faulty`, a few expressions are errors if they are evaluated.
+    /// With `faulty`, a few expressions are errors if they are evaluated. Some seeds give spaces with tuples, and some
+    /// give spaces in which every cell can `send`.
     pub(crate) fn new(seed: u64, faulty: bool) -> Self {
-        let mut dice = Dice { random: Random::new(seed, 0), offsets: Vec::new(), faulty };
+        let (tuples, sends) = (seed % 2 == 1, seed % 7 < 2);
+        let mut dice = Dice { random: Random::new(seed, 0), offsets: Vec::new(), faulty, tuples, sends };
         let sizes: &[u32] = dice.pick(&[&[9, 14][..], &[3, 70], &[20, 2], &[1, 40], &[5, 16, 2], &[3, 2, 3, 4]]);
         let mut builder = SpaceBuilder::new("grid", sizes).unwrap();
         let border = dice.pick(&[Border::Open, Border::Wrapped]);
@@ -27,6 +29,8 @@ impl RandomSpace {
         builder.quantum(quantum).unwrap();
         builder.tolerance(dice.pick(&[1e-8, 1e-8, 0.0, 0.3])).unwrap();
         builder.port("p").unwrap();
+        builder.port("q").unwrap();
+        builder.variable("t", if seed % 4 == 1 { Value::tuple([1.0, 2.0]) } else { Value::Undefined }).unwrap();
         builder.variable("a", Value::Number(1.0)).unwrap();
         builder.variable("b", Value::Undefined).unwrap();
         dice.offsets = vec![vec![0; sizes.len()]];
@@ -51,10 +55,16 @@ impl RandomSpace {
         Self { builder, events, description: format!("seed {seed}: {shape}\n{}\n\n{}", texts[0], texts[1]) }
     }
 
+    /// The space under the plain evaluator.
+    pub(crate) fn plain(&self) -> Space {
+        let mut builder = self.builder.clone();
+        builder.plain_evaluator();
+        builder.build().unwrap()
+    }
+
     /// The space under the batch evaluator.
     pub(crate) fn tiled(&self, tiling: Tiling) -> Space {
         let mut builder = self.builder.clone();
-        builder.numeric_inputs();
         builder.tiling(tiling);
         builder.build().unwrap()
     }
@@ -64,6 +74,9 @@ struct Dice {
     random: Random,
     offsets: Vec<Vec<i64>>,
     faulty: bool,
+    /// Whether the port `q` and the variable `t` come to hold tuples.
+    tuples: bool,
+    sends: bool,
 }
 
 impl Dice {
@@ -89,6 +102,12 @@ impl Dice {
         builder.link_cells(&plain, "out_p", &ruled, "x").unwrap();
         builder.link_output(&ruled, "y", "result").unwrap();
         builder.link_output(&read, "out_p", "result").unwrap();
+        builder.link_output(&read, "out_q", "result").unwrap();
+        for number in (0..sizes.iter().product()).filter(|_| self.sends) {
+            let coordinate =
+                |dimension: usize| number / sizes[dimension + 1..].iter().product::<u32>() % sizes[dimension];
+            builder.link_output(&(0..sizes.len()).map(coordinate).collect::<Vec<_>>(), "s", "result").unwrap();
+        }
     }
 
     fn rules(&mut self) -> String {
@@ -100,12 +119,14 @@ impl Dice {
 
     fn rule(&mut self, condition: Option<&str>) -> String {
         let results = match self.random.below(4) {
+            2 | 3 if self.tuples => format!("~q := {}; ~out := {};", self.tuple(2), self.value(2)),
             0 => format!("~p := {}; ~out := {}; ~p := {};", self.value(2), self.value(2), self.value(1)),
             1 => format!("~p := {};", self.value(3)),
             _ => self.value(3),
         };
         let assignments = match self.random.below(3) {
             0 => format!("{{ $a := {}; $b := {}; }}", self.value(2), self.value(2)),
+            1 if self.tuples => format!("{{ $t := {}; }}", self.tuple(2)),
             _ => String::new(),
         };
         let delay = match self.random.below(8) {
@@ -122,6 +143,7 @@ impl Dice {
     fn condition(&mut self, depth: u32) -> String {
         let below = depth.saturating_sub(1);
         match self.random.below(if depth == 0 { 5 } else { 10 }) {
+            0 if self.tuples => format!("{} {} {}", self.tuple(below), self.pick(&["=", "!="]), self.tuple(0)),
             0..=3 => {
                 let comparison = self.pick(&["=", "!=", "<", "<=", ">", ">="]);
                 format!("{} {comparison} {}", self.value(below), self.value(0))
@@ -136,17 +158,37 @@ impl Dice {
         }
     }
 
+    fn offset(&mut self) -> String {
+        let offset = &self.offsets[self.random.below(self.offsets.len() as u32) as usize];
+        format!("({})", offset.iter().map(i64::to_string).collect::<Vec<_>>().join(","))
+    }
+
+    /// An expression that is often a tuple.
+    fn tuple(&mut self, depth: u32) -> String {
+        let below = depth.saturating_sub(1);
+        match self.random.below(if depth == 0 { 4 } else { 9 }) {
+            0 | 1 => format!("{}~q", self.offset()),
+            2 => "$t".to_owned(),
+            3 => self.pick(&["[1, 2]", "[1, ?]", "[1, 2, 7]", "1", "?"]).to_owned(),
+            4 => format!("if({}, {}, {})", self.condition(below), self.tuple(below), self.tuple(below)),
+            _ => format!("[{}, {}]", self.value(below), self.value(below)),
+        }
+    }
+
     fn value(&mut self, depth: u32) -> String {
         let below = depth.saturating_sub(1);
         match self.random.below(if depth == 0 { 8 } else { 18 }) {
             _ if self.faulty && self.random.below(100) == 0 => {
-                self.pick(&["(9,9)", "$c", "cellPos($a * 2)", "portValue(x)", "send(y, 1)"]).to_owned()
+                self.pick(&["(9,9)", "$c", "cellPos($a * 2)", "portValue(x)", "send(y, 1)", "$t", "$t!2"]).to_owned()
             }
-            0..=3 => {
-                let offset = &self.offsets[self.random.below(self.offsets.len() as u32) as usize];
-                let offset: Vec<String> = offset.iter().map(i64::to_string).collect();
-                format!("({}){}", offset.join(","), self.pick(&["", "", "~p"]))
+            _ if self.sends && self.random.below(12) == 0 => {
+                format!("send(s, {})", if self.tuples { self.tuple(0) } else { self.value(0) })
             }
+            // Only the plain evaluator takes a dimension that is not a constant.
+            _ if self.random.below(150) == 0 => "cellPos(if($a = 1, 0, 1))".to_owned(),
+            0 if self.tuples => format!("{}~q!{}", self.offset(), self.pick(&[0, 1])),
+            1 if self.tuples => self.pick(&["$t!1", "stateCount(1, ~q)"]).to_owned(),
+            0..=3 => format!("{}{}", self.offset(), self.pick(&["", "", "~p"])),
             4 | 5 => self.pick(&["0", "1", "1", "2", "-2.5", "0.1", "7", "1.000000005", "?", "inf", "-inf"]).to_owned(),
             6 => self.pick(&["$a", "$b", "time", "cellPos(0)", "cellPos(1)", "$a!0"]).to_owned(),
             7 => self.pick(&["trueCount", "undefCount", "stateCount(2, ~p)", "stateCount($a)", "random"]).to_owned(),

@@ -18,10 +18,10 @@ const OUT: Out<Value> = Out::new("out");
 pub fn atomic_types() -> AtomicTypes {
     let mut types = AtomicTypes::new();
     types
-        .register_numeric("Generator", generator::read)
-        .register_numeric("CPU", cpu::read)
-        .register_numeric("Queue", queue::read)
-        .register_numeric("Transducer", transducer::read)
+        .register("Generator", generator::read)
+        .register("CPU", cpu::read)
+        .register("Queue", queue::read)
+        .register("Transducer", transducer::read)
         .register("QSS1", |parameters| qss::read(1, parameters))
         .register("QSS2", |parameters| qss::read(2, parameters))
         .register("QSS3", |parameters| qss::read(3, parameters));

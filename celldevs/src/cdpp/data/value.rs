@@ -57,3 +57,9 @@ pub(crate) fn single(number: f64) -> f64 {
 pub(crate) fn time(word: Span<'_>) -> Result<Time, Problem> {
     word.parse().map(|Clock(time)| time).map_err(|cause| word.error(format!("`{word}` is not a time: {cause}")))
 }
+
+pub(in crate::cdpp) fn whole(word: Span<'_>, problems: &mut Problems) -> Option<i64> {
+    let number = number(word, problems)?;
+    let not_whole = || word.error(format!("`{word}` is not a whole number"));
+    problems.check((number.fract() == 0.0).then_some(number as i64).ok_or_else(not_whole))
+}

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::{
-    Reading,
+    draft::Draft,
     links::{End, Owner, Ports, pairs},
-    space::Draft,
+    reading::Reading,
 };
 use crate::cdpp::{Problem, Problems, data::coordinates::bracketed};
 

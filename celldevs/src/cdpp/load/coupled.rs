@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use warpdevs_devs::{Component, Coupled, Flaw};
 
 use super::{
-    Reading,
     links::{End, Owner, Ports, pairs, unknown_port},
+    reading::Reading,
     tree::{Kind, Node},
 };
 use crate::{
@@ -20,18 +20,8 @@ pub(super) struct Assembled {
     pub(super) tables: Vec<(Vec<String>, &'static str)>,
 }
 
-/// `nodes` end with `top`. `tuple_events` tells whether an external event is a tuple.
-pub(super) fn assemble<'t>(
-    nodes: Vec<Node<'t>>,
-    tuple_events: bool,
-    reading: &mut Reading<'_, 't>,
-) -> Option<Assembled> {
-    let tuples = tuple_events
-        || nodes.iter().any(|node| match &node.kind {
-            Kind::Atomic(built, _) => built.makes_tuples,
-            Kind::Space(draft) => draft.builder.has_tuples(),
-            _ => false,
-        });
+/// `nodes` end with `top`.
+pub(super) fn assemble<'t>(nodes: Vec<Node<'t>>, reading: &mut Reading<'_, 't>) -> Option<Assembled> {
     let (mut spaces, mut tables) = (Vec::new(), Vec::new());
     let mut subtrees: Vec<(String, Option<Component>)> = Vec::new();
     let last = nodes.len() - 1;
@@ -42,7 +32,7 @@ pub(super) fn assemble<'t>(
                 Some(built.component)
             }
             Kind::Space(draft) => {
-                let space = draft.build(tuples, reading);
+                let space = draft.build(reading);
                 spaces.extend(space.clone());
                 space.map(|space| space.coupled().into())
             }

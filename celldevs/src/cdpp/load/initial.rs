@@ -2,10 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{
-    Reading,
-    space::{Draft, whole},
-};
+use super::{draft::Draft, reading::Reading};
 use crate::{
     Value,
     cdpp::{
@@ -13,7 +10,7 @@ use crate::{
         data::{
             cells::{assignments, ignore_rest, is_remark, map},
             coordinates::{Point, bracketed},
-            value::{number_or_undefined, single, value},
+            value::{number_or_undefined, single, value, whole},
         },
         limits,
         text::{Span, Text},

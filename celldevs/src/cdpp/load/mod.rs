@@ -2,11 +2,16 @@
 
 mod cell_links;
 mod coupled;
+mod draft;
 mod initial;
+mod keys;
 mod links;
+mod reading;
 mod rules;
+mod settings;
 mod space;
 mod tree;
+mod zones;
 
 use std::{
     path::{Path, PathBuf},
@@ -16,30 +21,16 @@ use std::{
 use warpdevs_devs::{Network, NetworkBuilder};
 use warpdevs_kernel::{Digest, Key};
 
+use self::reading::Reading;
+pub use self::settings::Loader;
 use super::{
-    AtomicTypes, PartitionFile, Problem, Problems,
+    Problem, Problems,
     data::events::{Event, events},
     limits,
     sections::Sections,
     text::{File, Inputs, Text, preprocess},
 };
-use crate::{Quantum, Space, Tiling, Value};
-
-/// Loads model files, with the settings that CD++ takes from its command line.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Loader<'a> {
-    types: &'a AtomicTypes,
-    events: Option<PathBuf>,
-    live_inputs: bool,
-    atomics: bool,
-    preprocess: bool,
-    tolerance: Option<f64>,
-    quantum: Option<Quantum>,
-    check_ambiguity: bool,
-    tiling: Tiling,
-    partition: Option<&'a PartitionFile>,
-}
+use crate::Space;
 
 /// A loaded model.
 pub struct Model {
@@ -58,79 +49,7 @@ pub struct Contents {
     fingerprint: Digest,
 }
 
-/// What all the steps of one loading share.
-struct Reading<'a, 't> {
-    loader: &'a Loader<'a>,
-    sections: &'t Sections<'t>,
-    inputs: &'a mut Inputs,
-    problems: &'a mut Problems,
-    rules: rules::Parsed<'t>,
-    /// Of all the spaces so far.
-    cells: u64,
-}
-
-impl<'a> Loader<'a> {
-    /// A loader for models whose atomic components are of these types.
-    pub fn new(types: &'a AtomicTypes) -> Self {
-        Loader {
-            types,
-            events: None,
-            live_inputs: false,
-            atomics: true,
-            preprocess: true,
-            tolerance: None,
-            quantum: None,
-            check_ambiguity: false,
-            tiling: Tiling::for_workers(1),
-            partition: None,
-        }
-    }
-
-    /// Takes external events from this file (`-e`).
-    pub fn events(self, path: impl Into<PathBuf>) -> Self {
-        Loader { events: Some(path.into()), ..self }
-    }
-
-    /// Prepares the model for inputs that come while it runs, and so may be tuples. It changes no result.
-    pub fn live_inputs(self) -> Self {
-        Loader { live_inputs: true, ..self }
-    }
-
-    /// Leaves out the atomic models and their links, for a reader of logs, which needs only the spaces.
-    pub fn without_atomics(self) -> Self {
-        Loader { atomics: false, ..self }
-    }
-
-    /// Reads neither macros nor comments (`-b`).
-    pub fn without_preprocessor(self) -> Self {
-        Loader { preprocess: false, ..self }
-    }
-
-    /// How far apart two equal numbers may be (`-d`).
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Loader { tolerance: Some(tolerance), ..self }
-    }
-
-    /// Quantizes every cell (`-q`, `-y`, `-Y`).
-    pub fn quantum(self, quantum: Quantum) -> Self {
-        Loader { quantum: Some(quantum), ..self }
-    }
-
-    /// Makes the run fail if two true rules differ in value or delay (`-r`).
-    pub fn check_ambiguity(self) -> Self {
-        Loader { check_ambiguity: true, ..self }
-    }
-
-    /// How the spaces are cut into tiles. It changes no result.
-    pub fn tiling(self, tiling: Tiling) -> Self {
-        Loader { tiling, ..self }
-    }
-
-    /// Cuts the spaces along the boxes of this file too, so that [`PartitionFile::assign`] can follow it (`-P`).
-    pub fn partition(self, file: &'a PartitionFile) -> Self {
-        Loader { partition: Some(file), ..self }
-    }
-
+impl Loader<'_> {
     /// Loads a model. The files that it names are looked for in the working directory and then beside it.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Problems> {
         let path = Inputs::resolve(path.as_ref())?;
@@ -146,7 +65,7 @@ impl<'a> Loader<'a> {
         self.load_file(file, inputs)
     }
 
-    /// Gives a model that is written in Rust the external events of a file. Its inputs must carry [`Value`]s.
+    /// Gives a model that is written in Rust the external events of a file. Its inputs must carry [`Value`](crate::Value)s.
     pub fn add_events(mut builder: NetworkBuilder, path: impl AsRef<Path>) -> Result<Model, Problems> {
         let (mut inputs, mut problems) = (Inputs::default(), Problems::default());
         let text = Text::Verbatim(inputs.read(path.as_ref(), limits::DATA_BYTES)?);
@@ -192,8 +111,7 @@ impl<'a> Loader<'a> {
             ports.input(event.port, reading.problems);
         }
 
-        let tuples_arrive = self.live_inputs || events.iter().any(|event| matches!(event.value, Value::Tuple(_)));
-        let assembled = coupled::assemble(nodes, tuples_arrive, &mut reading)?;
+        let assembled = coupled::assemble(nodes, &mut reading)?;
         let mut builder = Network::builder(assembled.top);
         for Event { time, port, value } in events {
             builder.event(time, &port.name(), value);

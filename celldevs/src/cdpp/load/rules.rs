@@ -4,13 +4,9 @@ use std::{ops::Range, rc::Rc};
 
 use rustc_hash::FxHashMap;
 
-use super::{
-    Reading,
-    space::{self, Draft},
-    tree,
-};
+use super::keys;
 use crate::{
-    Rules, SectionId,
+    Rules,
     cdpp::{
         Problem, Problems,
         sections::{Entry, Section},
@@ -59,14 +55,14 @@ pub(super) fn relay<'t>(found: &crate::Problem, place: Span<'t>, raise: fn(Span<
     }
 }
 
-fn parse<'t>(section: &Section<'t>, problems: &mut Problems) -> Option<(RuleText<'t>, Rules)> {
+pub(super) fn parse<'t>(section: &Section<'t>, problems: &mut Problems) -> Option<(RuleText<'t>, Rules)> {
     // A section may describe a model too.
     let is_model = ["type", "components"].iter().any(|key| section.entries(key).next().is_some());
-    let of_models = space::KEYS.iter().chain(&tree::KEYS).filter(|_| is_model);
-    let is_known = |key: Span<'_>| ["rule", "else"].iter().chain(of_models.clone()).any(|known| key.is(known));
+    let of_models = keys::SPACE.iter().chain(&keys::COUPLED).filter(|_| is_model);
+    let is_known = |key: Span<'_>| keys::RULES.iter().chain(of_models.clone()).any(|known| key.is(known));
     for Entry { key, .. } in section.entries.iter().filter(|entry| !is_known(entry.key)) {
         let warning = key.warning(format!("the unknown key `{key}` is ignored, with all up to the next key"));
-        problems.push(warning.suggest(key, ["rule", "else"]));
+        problems.push(warning.suggest(key, keys::RULES));
     }
     let text = RuleText::of(section);
     if text.parts.is_empty() {
@@ -79,40 +75,4 @@ fn parse<'t>(section: &Section<'t>, problems: &mut Problems) -> Option<(RuleText
     report(rules.warnings(), Span::warning);
     rules.label(|range| text.locate(range).origin());
     Some((text, rules))
-}
-
-impl<'t> Draft<'t> {
-    /// Gives the space the rule section that `name` refers to, unless it has it already.
-    pub(super) fn rules(&mut self, name: Span<'t>, reading: &mut Reading<'_, 't>) -> Option<SectionId> {
-        let id = self.ids.get(&name.name()).copied().or_else(|| {
-            if reading.problems.is_full() {
-                return None;
-            }
-            let section = reading.problems.check(reading.sections.find(name, "set of rules"))?;
-            let parse = || parse(section, reading.problems).map(Rc::new);
-            let parsed = reading.rules.entry(name.name()).or_insert_with(parse).clone()?;
-            let id = self.builder.section(&name.name(), parsed.1.clone());
-            self.ids.insert(name.name(), id);
-            self.texts.insert(id, parsed);
-            Some(id)
-        });
-        self.complete &= id.is_some();
-        id
-    }
-
-    /// Like [`rules`](Self::rules), with all the sections that follow it through `else`.
-    pub(super) fn chain(&mut self, first: Span<'t>, reading: &mut Reading<'_, 't>) -> Option<SectionId> {
-        let head = self.rules(first, reading)?;
-        let (mut name, mut id) = (first, head);
-        while self.chained.insert(id)
-            && let Some(next_name) = reading.sections.get(&name)?.value("else", reading.problems)
-        {
-            let next = self.rules(next_name, reading)?;
-            reading
-                .problems
-                .check(self.builder.otherwise(id, next).map_err(|cause| next_name.error(cause.to_string())))?;
-            (name, id) = (next_name, next);
-        }
-        Some(head)
-    }
 }

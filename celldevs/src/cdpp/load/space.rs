@@ -1,74 +1,24 @@
 //! The section of a cell space.
 
-use std::rc::Rc;
-
-use rustc_hash::{FxHashMap, FxHashSet};
 use warpdevs_kernel::Time;
 
-use super::{
-    Reading,
-    rules::{RuleText, relay},
-};
+use super::{draft::Draft, keys, reading::Reading};
 use crate::{
-    Border, Delay, Rules, SectionId, Space, SpaceBuilder,
+    Border, Delay, SpaceBuilder,
     cdpp::{
         Problem, Problems,
-        data::{
-            coordinates::{Point, Region},
-            value::number,
-        },
+        data::{coordinates::Point, value::whole},
         limits,
         sections::Section,
         text::Span,
     },
 };
 
-pub(super) const KEYS: [&str; 23] = [
-    "type",
-    "dim",
-    "height",
-    "width",
-    "delay",
-    "defaultDelayTime",
-    "border",
-    "neighbors",
-    "initialValue",
-    "localTransition",
-    "zone",
-    "initialRow",
-    "initialRowValue",
-    "initialCellsValue",
-    "initialMapValue",
-    "stateVariables",
-    "stateValues",
-    "initialVariablesValue",
-    "neighborPorts",
-    "in",
-    "out",
-    "link",
-    "portInTransition",
-];
-
 /// Every cell has it, but CD++ lets a model list it among the others.
 const PLAIN_PORT: &str = "out";
 
-/// A space that is read but not built: how it runs depends on what the rest of the model can send it.
-pub(super) struct Draft<'t> {
-    pub(super) section: &'t Section<'t>,
-    pub(super) builder: SpaceBuilder,
-    pub(super) dims: Vec<u32>,
-    pub(super) wrapped: bool,
-    /// Its rule sections, by name.
-    pub(super) ids: FxHashMap<String, SectionId>,
-    pub(super) texts: FxHashMap<SectionId, Rc<(RuleText<'t>, Rules)>>,
-    /// The rule sections whose `else` has been followed.
-    pub(super) chained: FxHashSet<SectionId>,
-    /// No rules or neighbours were left out for an error, so that building it tells of true faults only.
-    pub(super) complete: bool,
-}
-
 pub(super) fn read<'t>(section: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> Option<Draft<'t>> {
-    section.warn_of_misspelt_keys(&KEYS, reading.problems);
+    section.warn_of_misspelt_keys(&keys::SPACE, reading.problems);
     let (delay, border) = (delay(section, reading.problems), border(section, reading.problems));
     let default_delay = default_delay(section, reading.problems);
     let (place, dims) = size(section, reading)?;
@@ -123,12 +73,6 @@ fn size<'t>(section: &Section<'t>, reading: &mut Reading<'_, 't>) -> Option<(Spa
         return Some((place, sizes.into_iter().map(|size| size as u32).collect()));
     };
     problems.check(Err(place.error(refusal)))
-}
-
-pub(super) fn whole(word: Span<'_>, problems: &mut Problems) -> Option<i64> {
-    let number = number(word, problems)?;
-    let not_whole = || word.error(format!("`{word}` is not a whole number"));
-    problems.check((number.fract() == 0.0).then_some(number as i64).ok_or_else(not_whole))
 }
 
 /// Whether the value of `key` is `special`. CD++ takes any other word for the default, so a strange one gets a warning.
@@ -190,97 +134,5 @@ impl<'t> Draft<'t> {
             self.builder.neighbor(&offset.coordinates).map_err(|cause| offset.span.error(cause.to_string()))?;
         }
         Ok(())
-    }
-
-    fn read_local_rules(&mut self, reading: &mut Reading<'_, 't>) {
-        match self.section.value("localTransition", reading.problems) {
-            Some(name) => {
-                if let Some(rules) = self.rules(name, reading) {
-                    self.builder.local(rules);
-                }
-            }
-            None if self.section.entries("zone").next().is_none() => {
-                self.complete = false;
-                reading.problems.push(self.section.lacks("localTransition"));
-            }
-            None => {}
-        }
-        // A zone may go on in the next mention of the key.
-        let mut entries = self.section.entries("zone").map(|entry| entry.text);
-        while let Some(text) = entries.next() {
-            let read = self.read_zones(text, &mut entries, reading);
-            self.complete &= reading.problems.check(read).is_some();
-        }
-    }
-
-    fn read_zones(
-        &mut self,
-        mut text: Span<'t>,
-        more: &mut impl Iterator<Item = Span<'t>>,
-        reading: &mut Reading<'_, 't>,
-    ) -> Result<(), Problem> {
-        while !text.is_empty() {
-            let start = text;
-            let malformed = || start.error("expected `section { (a,b)..(c,d) ... }`");
-            let name;
-            (name, text) = text.cut('{').ok_or_else(malformed)?;
-            let rules = self.rules(name.trimmed(), reading);
-            text = loop {
-                if let Some((ranges, rest)) = text.cut('}') {
-                    self.read_ranges(ranges, rules)?;
-                    break rest.trimmed();
-                }
-                self.read_ranges(text, rules)?;
-                text = more.next().filter(|next| !next.contains('{')).ok_or_else(malformed)?;
-            };
-        }
-        Ok(())
-    }
-
-    fn read_ranges(&mut self, text: Span<'t>, rules: Option<SectionId>) -> Result<(), Problem> {
-        let mut text = text.trimmed();
-        while !text.is_empty() {
-            let range;
-            (range, text) = Region::take(text)?;
-            if let Some(rules) = rules {
-                self.builder
-                    .zone(rules, &range.low, &range.high)
-                    .map_err(|cause| range.span.error(cause.to_string()))?;
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn build(mut self, tuples_arrive: bool, reading: &mut Reading<'_, 't>) -> Option<Space> {
-        if !self.complete {
-            return None;
-        }
-        let (loader, name) = (reading.loader, self.section.name);
-        if !tuples_arrive {
-            self.builder.numeric_inputs();
-        }
-        if loader.check_ambiguity {
-            self.builder.check_ambiguity();
-        }
-        if let Some(tolerance) = loader.tolerance {
-            reading
-                .problems
-                .check(self.builder.tolerance(tolerance).map_err(|cause| Problem::error(cause.to_string())))?;
-        }
-        if let Some(quantum) = loader.quantum {
-            reading.problems.check(self.builder.quantum(quantum).map_err(|cause| Problem::error(cause.to_string())))?;
-        }
-        let tiling = loader.tiling.clone();
-        self.builder.tiling(match loader.partition {
-            Some(file) => file.cut(tiling, &name.name(), &self.dims),
-            None => tiling,
-        });
-        let space = reading.problems.check(self.builder.build().map_err(|cause| name.error(cause.to_string())))?;
-        let neighbors = self.section.entries("neighbors").next().map_or(name, |entry| entry.key);
-        for found in space.warnings() {
-            let place = found.section().and_then(|id| self.texts.get(&id)?.0.place(found));
-            reading.problems.push(relay(found, place.unwrap_or(neighbors), Span::warning));
-        }
-        Some(space)
     }
 }

@@ -2,13 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{
-    Reading,
-    space::{self, Draft},
-};
+use super::{draft::Draft, keys, reading::Reading, space};
 use crate::cdpp::{Problem, atomic_types::Built, limits, sections::Section, text::Span};
-
-pub(super) const KEYS: [&str; 6] = ["components", "in", "out", "link", "select", "type"];
 
 pub(super) struct Node<'t> {
     pub(super) name: String,
@@ -82,7 +77,7 @@ pub(super) fn read<'t>(top: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> V
 }
 
 fn open<'t>(section: &'t Section<'t>, reading: &mut Reading<'_, 't>) -> Open<'t> {
-    section.warn_of_misspelt_keys(&KEYS, reading.problems);
+    section.warn_of_misspelt_keys(&keys::COUPLED, reading.problems);
     let components: Vec<Span> = section.values("components").collect();
     if components.is_empty() {
         let help = "a cell space has `type : cell` instead, and an atomic model is listed as `name@Type`";

@@ -1,37 +1,52 @@
-//! From syntax to the graph.
+//! From syntax to a program.
 //!
-//! A function here returns `None` for what the plain evaluator must do: whatever sends, reads an input, makes a tuple or
-//! can fail. All that is compiled is therefore free of effects, and can be skipped or shared.
+//! The nodes of the graph have no effects and cannot fail, so they can be skipped and shared. But the language evaluates
+//! every operand that a cell reaches. So each `send` is listed beside the graph, and so is each *fault*: a mask of the
+//! cells for which an operand is an error. Those cells go to the plain evaluator, which words the error.
+//!
+//! A function here returns `None` for what the plain evaluator must do for every cell that reaches it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Body, Program, Rule,
-    graph::{GraphBuilder, Mask, MaskId, Number, NumberId},
+    Body, Program,
+    builder::GraphBuilder,
+    cost::{Cost, OUTCOME},
+    graph::{MaskId, Node, Number, NumberId, Part},
+    steps::{Action, Step, factor},
 };
 use crate::{
-    grid::Lattice,
+    grid::{DENSE, Lattice},
     rules::{
-        logic::{Comparison, Connective, Truth},
+        logic::{Comparison, Connective, Predicate, Truth},
         primitives::Binary,
         scope::Section,
-        syntax::{self, Condition, Expression},
+        syntax::{Condition, Expression, Rule},
     },
     value::UNDEFINED,
 };
 
 /// Assignments that build on one another, and chains of mixed connectives, make a graph deeper than its syntax. The
 /// plain evaluator takes those in loops.
-const DEEPEST: usize = 500;
+const DEEPEST: u32 = 500;
 
-/// Each number takes a register of 512 bytes in every thread.
+/// Each number takes a register of 576 bytes in every thread.
 const MOST_NUMBERS: usize = 1 << 16;
+
+/// A batch with this many lanes in use is never broken up, since gathering could gain too little.
+const FULL_ENOUGH: u32 = 48;
 
 /// Where a condition is true, and where it is false.
 #[derive(Clone, Copy)]
 struct Verdict {
     holds: MaskId,
     fails: MaskId,
+}
+
+impl Verdict {
+    fn two_valued(holds: MaskId) -> Self {
+        Self { holds, fails: !holds }
+    }
 }
 
 impl std::ops::Not for Verdict {
@@ -48,38 +63,118 @@ struct Compiler<'a> {
     builder: GraphBuilder,
     /// What each variable stands for after the assignments so far of the rule being compiled.
     assigned: FxHashMap<usize, NumberId>,
+    /// The sends and the faults of the condition or the body being compiled.
+    sends: Vec<(usize, NumberId)>,
+    faults: Vec<MaskId>,
+    /// The faults of the conditions so far. A cell that gets past those has none of them.
+    excluded: FxHashSet<MaskId>,
 }
 
 impl Program {
-    pub(crate) fn new(section: &Section, lattice: &Lattice) -> Self {
-        let mut compiler =
-            Compiler { section, lattice, builder: GraphBuilder::default(), assigned: FxHashMap::default() };
-        compiler.builder.tolerance = section.tolerance;
-        let rules = section.syntax.rules.iter().map_while(|rule| compiler.rule(rule)).collect();
-        Self { graph: compiler.builder.graph, rules, tolerance: section.tolerance }
+    /// Without `tuples` the program is only for tiles whose cells hold none yet.
+    pub(crate) fn new(section: &Section, lattice: &Lattice, tuples: bool) -> Self {
+        let builder = GraphBuilder::new(section.tolerance, tuples);
+        let (assigned, sends, faults, excluded) = Default::default();
+        let mut compiler = Compiler { section, lattice, builder, assigned, sends, faults, excluded };
+        let (mut steps, mut bodies) = (Vec::new(), Vec::new());
+        if let Some(excused) = compiler.rules(&mut steps, &mut bodies) {
+            steps.push(Step { when: excused, action: Action::Warn });
+        }
+        steps.push(Step { when: MaskId::ALWAYS, action: Action::Defer });
+
+        let conditions = steps.iter().filter(|step| matches!(step.action, Action::Follow(_)));
+        let roots = conditions.map(|step| Node::Mask(step.when)).chain(bodies.iter().flat_map(Body::roots));
+        let mut cost = Cost::of(&compiler.builder.graph, roots.collect(), |_| true);
+        cost.operations += OUTCOME;
+        let steps = factor(steps, &mut compiler.builder);
+        let dense = cost.break_even(cost).clamp(DENSE, FULL_ENOUGH);
+        Self { graph: compiler.builder.graph, steps, bodies, dense, tolerance: section.tolerance }
+    }
+}
+
+impl Body {
+    fn roots(&self) -> impl Iterator<Item = Node> {
+        let values = self.sends.iter().chain(&self.results).map(|item| item.1);
+        let assigned = self.assignments.iter().flat_map(|assignment| assignment.1);
+        values.chain(assigned).chain([self.delay]).map(Node::Number)
     }
 }
 
 impl Compiler<'_> {
-    fn rule(&mut self, rule: &syntax::Rule) -> Option<Rule> {
-        self.assigned.clear();
-        Some(Rule { holds: self.condition(&rule.condition)?.holds, body: self.body(rule) })
+    /// Adds the steps and the bodies of all rules. Returns the cells for which it is no error that none of them holds.
+    fn rules(&mut self, steps: &mut Vec<Step>, bodies: &mut Vec<Body>) -> Option<MaskId> {
+        let mut excuses = Vec::new();
+        for rule in &self.section.syntax.rules {
+            self.assigned.clear();
+            self.sends.clear();
+            self.faults.clear();
+            let verdict = self.condition(&rule.condition)?;
+            let faults = std::mem::take(&mut self.faults).into_iter().filter(|&fault| self.excluded.insert(fault));
+            steps.push(Step { when: self.builder.any(faults), action: Action::Defer });
+            let sends = self.sends.drain(..).map(|(port, value)| Action::Send(port, value));
+            steps.extend(sends.map(|action| Step { when: MaskId::ALWAYS, action }));
+            let action = self.body(rule).map_or(Action::Defer, |body| {
+                bodies.push(body);
+                Action::Follow(bodies.len() - 1)
+            });
+            steps.push(Step { when: verdict.holds, action });
+            excuses.push(if rule.condition_is_random { MaskId::ALWAYS } else { !verdict.fails });
+        }
+        Some(self.builder.any(excuses))
     }
 
-    fn body(&mut self, rule: &syntax::Rule) -> Option<Body> {
-        let mut body = Body { delay: self.number(&rule.delay)?, assignments: Vec::new(), results: Vec::new() };
+    fn body(&mut self, rule: &Rule) -> Option<Body> {
+        let earlier = (self.builder.graph.numbers.len(), self.builder.graph.masks.len());
+        let delay = self.number(&rule.delay)?;
+        let valid = self.builder.within(delay, (-1.0f64).next_up(), f64::INFINITY);
+        self.faults.push(!valid);
         for (variable, expression) in &rule.assignments {
-            let (variable, value) = (self.section.meaning(*variable).ok()?, self.number(expression)?);
+            let (variable, value) = (self.section.meaning(*variable).ok()?, self.value(expression)?);
             self.assigned.insert(variable, value);
-            body.assignments.push((variable, value));
         }
+        let mut results = Vec::new();
         for (port, expression) in &rule.results {
-            body.results.push((self.section.meaning((*port)?).ok()?, self.number(expression)?));
+            let value = self.value(expression)?;
+            if let Some(port) = port {
+                results.push((self.section.meaning(*port).ok()?, value));
+            }
         }
+        let with_old = |(&variable, &new)| (variable, [self.builder.number(Number::Variable(variable)), new]);
+        let mut assignments: Vec<_> = self.assigned.iter().map(with_old).filter(|(_, [old, new])| old != new).collect();
+        assignments.sort_by_key(|assignment| assignment.0);
+        let faults = self.builder.any(self.faults.drain(..).filter(|fault| !self.excluded.contains(fault)));
+        let mut body = Body { faults, delay, sends: std::mem::take(&mut self.sends), assignments, results, dense: 0 };
+
+        // In the batch that has chosen the rule, what this body shares with earlier rules is probably computed.
+        let is_new = |node| match node {
+            Node::Number(id) => id.0 >= earlier.0,
+            Node::Mask(id) => id.node() >= earlier.1,
+        };
+        let mut at_once = Cost::of(&self.builder.graph, body.roots().collect(), is_new);
+        let mut gathered = Cost::of(&self.builder.graph, body.roots().collect(), |_| true);
+        at_once.operations += OUTCOME * (body.assignments.len() + body.results.len());
+        gathered.operations += OUTCOME * (body.assignments.len() + body.results.len());
+        gathered.reads += body.results.len();
+        body.dense = at_once.break_even(gathered).min(FULL_ENOUGH / 2);
         Some(body)
     }
 
+    /// Compiles an expression that must not be a tuple.
     fn number(&mut self, expression: &Expression) -> Option<NumberId> {
+        let value = self.value(expression)?;
+        self.refuse_tuples(value, f64::INFINITY);
+        Some(value)
+    }
+
+    /// Makes it a fault if `value` is a tuple of at most `length` elements.
+    fn refuse_tuples(&mut self, value: NumberId, length: f64) {
+        if self.builder.graph.of_number(value).may_be_tuple {
+            let actual = self.builder.number(Number::Inspect(Part::Length, value));
+            self.faults.push(self.builder.within(actual, 0.0, length));
+        }
+    }
+
+    fn value(&mut self, expression: &Expression) -> Option<NumberId> {
         let meaning = |symbol| self.section.meaning(symbol).ok();
         let node = match expression {
             Expression::Number(number) => Number::Constant(number.to_bits()),
@@ -98,31 +193,47 @@ impl Compiler<'_> {
                 Number::Position(self.builder.graph.constant(dimension).filter(exists)? as usize)
             }
             Expression::Count { value, port } => {
-                let (port, neighbors) = (meaning(*port)?, 0..self.lattice.steps.len());
-                let value = self.number(value)?;
-                Number::Count(
-                    value,
-                    neighbors.map(|neighbor| self.builder.number(self.neighbor(neighbor, port))).collect(),
-                )
+                let (port, value) = (meaning(*port)?, self.number(value)?);
+                let neighbors = (0..self.lattice.steps.len()).map(|neighbor| {
+                    let seen = self.builder.number(self.neighbor(neighbor, port));
+                    self.builder.number(Number::Inspect(Part::Leading, seen))
+                });
+                Number::Count(value, neighbors.collect())
             }
             Expression::Unary(unary, operand) => Number::Unary(*unary, self.number(operand)?),
-            Expression::Chain(first, rest) => self.chain(first, rest)?,
+            Expression::Chain(first, rest) => {
+                let (first, rest) = self.chain(first, rest)?;
+                Number::Chain(first, rest)
+            }
             Expression::Call(function, arguments) => Number::Call(function, self.arguments(arguments)?),
             Expression::Draw { distribution, site, arguments } => Number::Draw {
                 distribution: *distribution,
-                stream: self.section.stream_name(*site),
+                streams: self.builder.number(Number::Streams(self.section.stream_name(*site))),
                 cell: self.cell_number(),
                 arguments: self.arguments(arguments)?,
             },
             Expression::Choice(condition, branches) => self.choice(condition, branches)?,
-            Expression::Element(number, _) => self.number(number).map(|_| Number::Constant(UNDEFINED.to_bits()))?,
-            Expression::Input(_) | Expression::Tuple(_) | Expression::Send(..) => return None,
+            Expression::Tuple(elements) => {
+                Number::Tuple(elements.iter().map(|element| self.number(element)).collect::<Option<_>>()?)
+            }
+            Expression::Element(tuple, place) => {
+                let tuple = self.value(tuple)?;
+                self.refuse_tuples(tuple, *place as f64);
+                Number::Inspect(Part::Element(*place), tuple)
+            }
+            Expression::Send(port, value) => {
+                let (port, value) = (meaning(*port)?, self.value(value)?);
+                self.faults.push(!self.builder.linked(port));
+                self.sends.push((port, value));
+                Number::Constant(0.0f64.to_bits())
+            }
+            Expression::Input(_) => return None,
         };
         if self.builder.graph.numbers.len() >= MOST_NUMBERS {
             return None;
         }
         let id = self.builder.number(node);
-        (self.builder.graph.number_lineages[id.0].depth <= DEEPEST).then_some(id)
+        (self.builder.graph.of_number(id).depth <= DEEPEST).then_some(id)
     }
 
     fn neighbor(&self, neighbor: usize, port: usize) -> Number {
@@ -130,26 +241,27 @@ impl Compiler<'_> {
         if fed { Number::Neighbor { neighbor, port } } else { Number::Constant(UNDEFINED.to_bits()) }
     }
 
-    fn chain(&mut self, first: &Expression, rest: &[(Binary, Expression)]) -> Option<Number> {
+    fn chain(
+        &mut self,
+        first: &Expression,
+        rest: &[(Binary, Expression)],
+    ) -> Option<(NumberId, Vec<(Binary, NumberId)>)> {
         // Operators group from the left, so `(a + b) / c` is one chain.
         let (first, mut steps) = match first {
-            Expression::Chain(first, rest) => match self.chain(first, rest)? {
-                Number::Chain(first, steps) => (first, steps),
-                other => (self.builder.number(other), Vec::new()),
-            },
+            Expression::Chain(first, rest) => self.chain(first, rest)?,
             _ => (self.number(first)?, Vec::new()),
         };
         for (operator, operand) in rest {
             steps.push((*operator, self.number(operand)?));
         }
-        Some(Number::Chain(first, steps))
+        Some((first, steps))
     }
 
     fn choice(&mut self, condition: &Condition, branches: &[Expression]) -> Option<Number> {
         let verdict = self.condition(condition)?;
-        let (then, mut otherwise) = (self.number(&branches[0])?, self.number(&branches[1])?);
+        let (then, mut otherwise) = (self.value(&branches[0])?, self.value(&branches[1])?);
         if let Some(undefined) = branches.get(2) {
-            let undefined = self.number(undefined)?;
+            let undefined = self.value(undefined)?;
             otherwise = self.builder.number(Number::Select(verdict.fails, otherwise, undefined));
         }
         Some(Number::Select(verdict.holds, then, otherwise))
@@ -177,8 +289,8 @@ impl Compiler<'_> {
     fn condition(&mut self, condition: &Condition) -> Option<Verdict> {
         let verdict = match condition {
             Condition::Constant(truth) => Verdict {
-                holds: self.builder.mask(Mask::Constant(*truth == Truth::True)),
-                fails: self.builder.mask(Mask::Constant(*truth == Truth::False)),
+                holds: MaskId::constant(*truth == Truth::True),
+                fails: MaskId::constant(*truth == Truth::False),
             },
             Condition::Not(operand) => !self.condition(operand)?,
             Condition::Chain(first, rest) => {
@@ -192,23 +304,24 @@ impl Compiler<'_> {
                 }
                 verdict
             }
-            Condition::Compare(comparison, operands) => {
+            Condition::Compare(comparison, operands) if comparison.is_ordering() => {
                 let (a, b) = (self.number(&operands[0])?, self.number(&operands[1])?);
-                match *comparison {
-                    Comparison::Equal => self.two_valued(Mask::Holds(Comparison::Equal, a, b)),
-                    Comparison::NotEqual => !self.two_valued(Mask::Holds(Comparison::Equal, a, b)),
-                    ordering => Verdict {
-                        holds: self.builder.mask(Mask::Holds(ordering, a, b)),
-                        fails: self.builder.mask(Mask::Fails(ordering, a, b)),
-                    },
-                }
+                let holds = self.builder.holds(*comparison, a, b);
+                let [a, b] = [a, b].map(|operand| self.builder.test(Predicate::IsUndefined, operand));
+                let undefined = self.differ(a, b);
+                Verdict { holds, fails: self.builder.all([!holds, !undefined]) }
+            }
+            Condition::Compare(comparison, operands) => {
+                let (a, b) = (self.value(&operands[0])?, self.value(&operands[1])?);
+                let equal = Verdict::two_valued(self.builder.holds(Comparison::Equal, a, b));
+                if *comparison == Comparison::Equal { equal } else { !equal }
             }
             Condition::Test(predicate, operand) => {
                 let operand = self.number(operand)?;
-                self.two_valued(Mask::Test(*predicate, operand))
+                Verdict::two_valued(self.builder.test(*predicate, operand))
             }
         };
-        let depth = |mask: MaskId| self.builder.graph.mask_lineages[mask.0].depth;
+        let depth = |mask| self.builder.graph.of_mask(mask).depth;
         (depth(verdict.holds).max(depth(verdict.fails)) <= DEEPEST).then_some(verdict)
     }
 
@@ -225,23 +338,18 @@ impl Compiler<'_> {
             }
             Connective::Eqv => {
                 let differences = [(a.holds, b.holds), (a.fails, b.fails)].map(|(a, b)| self.differ(a, b));
-                !self.two_valued(Mask::Any(differences.to_vec()))
+                Verdict::two_valued(!self.builder.any(differences))
             }
         }
     }
 
     fn all(&mut self, operands: impl Iterator<Item = Verdict>) -> Verdict {
-        let (holds, fails) = operands.map(|operand| (operand.holds, operand.fails)).unzip();
-        Verdict { holds: self.builder.mask(Mask::All(holds)), fails: self.builder.mask(Mask::Any(fails)) }
+        let (holds, fails): (Vec<_>, Vec<_>) = operands.map(|operand| (operand.holds, operand.fails)).unzip();
+        Verdict { holds: self.builder.all(holds), fails: self.builder.any(fails) }
     }
 
     fn differ(&mut self, a: MaskId, b: MaskId) -> MaskId {
-        let operands = [a, b].map(|holds| Verdict { holds, fails: self.builder.mask(Mask::Not(holds)) });
-        self.connect(Connective::Xor, &operands).holds
-    }
-
-    fn two_valued(&mut self, mask: Mask) -> Verdict {
-        let holds = self.builder.mask(mask);
-        Verdict { holds, fails: self.builder.mask(Mask::Not(holds)) }
+        let cases = [self.builder.all([a, !b]), self.builder.all([!a, b])];
+        self.builder.any(cases)
     }
 }

@@ -1,85 +1,111 @@
 //! Computes the nodes of a graph for one batch, on demand.
 
 use super::{
-    graph::{Graph, Lineage, Mask, MaskId, Number, NumberId},
+    graph::{Graph, Mask, MaskId, Number, NumberId, Part, Traits},
     kernels,
-    operands::{Operands, Register, Windows, gather},
+    operands::{Operands, Windows, source},
 };
 use crate::{
-    grid::{Batch, LANES, Lanes, Layout, bits},
-    value::Tolerance,
-    view::View,
+    grid::{Batch, LANES, Lanes, Layout, Register, bits},
+    rules::{CellPorts, logic::Comparison},
+    tuples::{Tuples, tuple_lanes},
+    value::{Tolerance, UNDEFINED},
+    view::{Streams, View},
 };
 
 const ALL: u64 = u64::MAX;
 
-/// What is known of a node.
+/// The lanes in which a mask is known to be set, and those in which it is known to be clear.
 #[derive(Clone, Copy, Default)]
-struct Memo {
-    /// The last batch for which it is true.
-    until: u64,
-    /// The lanes that have been computed.
-    known: u64,
-    /// Of a mask, its value.
-    bits: u64,
+struct Bits {
+    set: u64,
+    clear: u64,
 }
 
-/// Batches are numbered on and on, so nothing is cleared between them.
+impl Bits {
+    #[inline(always)]
+    fn new(known: u64, value: u64) -> Self {
+        Self { set: known & value, clear: known & !value }
+    }
+}
+
+/// What is known of a node, up to the tick `until`.
+#[derive(Clone, Copy, Default)]
+struct Memo<T> {
+    until: u64,
+    known: T,
+}
+
+/// Each batch has a later tick than all before it, so nothing is cleared between batches or rounds.
 #[derive(Default)]
 pub(super) struct Registers {
     values: Vec<Register>,
-    numbers: Vec<Memo>,
-    masks: Vec<Memo>,
-    batch: u64,
-    last_of_round: u64,
+    /// For each number, the lanes in which its register is right.
+    numbers: Vec<Memo<u64>>,
+    masks: Vec<Memo<Bits>>,
+    tick: u64,
+    end_of_round: u64,
 }
 
 impl Registers {
-    /// Starts a round of so many batches.
-    pub(super) fn prepare(&mut self, graph: &Graph, batches: usize) {
+    pub(super) fn start_round(&mut self, graph: &Graph) {
+        /// A plane has at most 2³¹ cells, and each is in at most two batches.
+        const MOST_BATCHES: u64 = 1 << 32;
+        if self.end_of_round > u64::MAX - MOST_BATCHES {
+            *self = Self::default();
+        }
         if self.numbers.len() < graph.numbers.len() {
-            self.values.resize(graph.numbers.len(), Register([0.0; LANES]));
+            self.values.resize(graph.numbers.len(), Register::default());
             self.numbers.resize(graph.numbers.len(), Memo::default());
         }
         if self.masks.len() < graph.masks.len() {
             self.masks.resize(graph.masks.len(), Memo::default());
         }
-        self.batch = self.last_of_round;
-        self.last_of_round += batches as u64;
+        self.tick = self.end_of_round;
+        self.end_of_round += MOST_BATCHES;
     }
 
     #[inline(always)]
-    fn current(&self, memo: Memo) -> Memo {
-        if memo.until >= self.batch { memo } else { Memo::default() }
+    fn recall<T: Default>(&self, memo: Memo<T>) -> T {
+        if memo.until >= self.tick { memo.known } else { T::default() }
     }
 
     #[inline(always)]
-    fn expiry(&self, lineage: Lineage) -> u64 {
-        if lineage.varies { self.batch } else { self.last_of_round }
+    fn memo<T>(&self, traits: Traits, known: T) -> Memo<T> {
+        Memo { until: if traits.varies { self.tick } else { self.end_of_round }, known }
     }
 }
 
+/// What is the same for all batches of a round.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) tolerance: Tolerance,
+    pub(super) view: &'a View<'a>,
+    pub(super) ports: &'a dyn CellPorts,
+}
+
 pub(super) struct Evaluator<'a> {
-    graph: &'a Graph,
-    tolerance: Tolerance,
-    view: &'a View<'a, f64, f64>,
+    surroundings: Surroundings<'a>,
     pub(super) batch: Batch<'a>,
+    /// The lanes that hold a cell. The others may hold any bits.
+    lanes: u64,
     windows: Windows<'a>,
     registers: &'a mut Registers,
+    pub(super) tuples: &'a mut Tuples,
 }
 
 impl<'a> Evaluator<'a> {
     #[inline]
     pub(super) fn new(
-        graph: &'a Graph,
-        tolerance: Tolerance,
-        view: &'a View<f64, f64>,
+        surroundings: Surroundings<'a>,
         batch: Batch<'a>,
         windows: Windows<'a>,
         registers: &'a mut Registers,
+        tuples: &'a mut Tuples,
     ) -> Self {
-        registers.batch += 1;
-        Self { graph, tolerance, view, batch, windows, registers }
+        registers.tick += 1;
+        Self { surroundings, batch, lanes: batch.lanes(), windows, registers, tuples }
     }
 
     /// The values of a node, which are right in the lanes `needed` at least.
@@ -92,33 +118,27 @@ impl<'a> Evaluator<'a> {
     /// Those of the lanes `needed` in which a mask is set.
     #[inline(always)]
     pub(super) fn mask(&mut self, id: MaskId, needed: u64) -> u64 {
-        let mut memo = self.registers.current(self.registers.masks[id.0]);
-        if needed & !memo.known != 0 {
-            let (known, bits) = self.compute_mask(id, needed & !memo.known);
-            let until = self.registers.expiry(self.graph.mask_lineages[id.0]);
-            memo = Memo { until, known: memo.known | known, bits: memo.bits | bits & known };
-            self.registers.masks[id.0] = memo;
-        }
-        memo.bits & needed
+        self.bits(id, needed).set & needed
     }
 
+    /// The values of a node that has been required.
     #[inline(always)]
-    fn read(&self, id: NumberId) -> &Lanes {
+    pub(super) fn read(&self, id: NumberId) -> &Lanes {
         Operands { windows: self.windows, registers: &self.registers.values }.get(id)
     }
 
     /// Makes a node right in the lanes `needed`, and returns all in which it is right.
     #[inline(always)]
-    fn require(&mut self, id: NumberId, needed: u64) -> u64 {
+    pub(super) fn require(&mut self, id: NumberId, needed: u64) -> u64 {
         if self.windows.get(id).is_some() {
             return ALL;
         }
-        let known = self.registers.current(self.registers.numbers[id.0]).known;
-        if needed & !known == 0 { known } else { self.compute_number(id, needed | known, known) }
+        let known = self.registers.recall(self.registers.numbers[id.0]);
+        if needed & !known == 0 { known } else { self.compute_number(id, needed | known & self.lanes, known) }
     }
 
     #[inline(always)]
-    fn require_all(&mut self, ids: impl IntoIterator<Item = NumberId>, needed: u64) -> u64 {
+    pub(super) fn require_all(&mut self, ids: impl IntoIterator<Item = NumberId>, needed: u64) -> u64 {
         let mut right = ALL;
         for id in ids {
             right &= self.require(id, needed);
@@ -126,103 +146,175 @@ impl<'a> Evaluator<'a> {
         right
     }
 
-    /// A node made of instructions is computed in all lanes. One that calls a function is computed only in the lanes
+    /// What is known of a mask, which covers the lanes `needed`.
+    #[inline(always)]
+    fn bits(&mut self, id: MaskId, needed: u64) -> Bits {
+        let mut known = self.registers.recall(self.registers.masks[id.node()]);
+        let missing = needed & !(known.set | known.clear);
+        if missing != 0 {
+            known = self.compute_mask(id.node(), missing, known);
+        }
+        if id.is_complement() { Bits { set: known.clear, clear: known.set } } else { known }
+    }
+
+    /// A node made of instructions is computed in all lanes. One that works lane by lane is computed only in the lanes
     /// that are `needed` and not yet `known`.
     fn compute_number(&mut self, id: NumberId, needed: u64, known: u64) -> u64 {
-        let Self { graph, tolerance, view, batch, windows, .. } = *self;
-        let node = &graph.numbers[id.0];
-        let mut selected = 0;
+        let Surroundings { graph, tolerance, view, .. } = self.surroundings;
+        let (ref node, traits) = graph.numbers[id.0];
+        let missing = needed & !known;
         let right = match *node {
-            Number::Unary(_, operand) => self.require(operand, needed),
+            Number::Constant(bits) => self.fill(id, ALL, |_, out| *out = [f64::from_bits(bits); LANES]),
+            Number::Time => self.fill(id, ALL, |_, out| *out = [view.milliseconds(); LANES]),
+            Number::Neighbor { .. } | Number::Variable(_) => {
+                let (array, origin) = source(node, view).expect("a neighbour that is `?` for ever is a constant");
+                self.batch.read(array, origin, &mut self.registers.values[id.0]);
+                ALL
+            }
+            Number::Position(dimension) => {
+                let batch = self.batch;
+                self.fill(id, ALL, |_, out| position(view.layout, batch, dimension, out))
+            }
             Number::Count(value, ref neighbors) => {
-                self.require(value, needed) & self.require_all(neighbors.iter().copied(), needed)
+                let right = self.require(value, needed) & self.require_all(neighbors.iter().copied(), needed);
+                self.fill(id, right, |operands, out| match graph.constant(value).filter(|value| !value.is_nan()) {
+                    Some(x) => kernels::count_within(x - tolerance.0, x + tolerance.0, neighbors, operands, out),
+                    None => kernels::count(operands.get(value), neighbors, operands, tolerance, out),
+                })
+            }
+            Number::Unary(unary, operand) => {
+                let right = self.require(operand, needed);
+                self.fill(id, right, |operands, out| kernels::unary(unary, operands.get(operand), out))
             }
             Number::Chain(first, ref rest) => {
-                self.require(first, needed) & self.require_all(rest.iter().map(|step| step.1), needed)
+                let right = self.require(first, needed) & self.require_all(rest.iter().map(|step| step.1), needed);
+                self.fill(id, right, |operands, out| kernels::chain(first, rest, operands, tolerance, out))
             }
-            Number::Call(_, arguments) => self.require_all(arguments, needed) & needed,
-            Number::Draw { cell, arguments: [a, b], .. } => self.require_all([cell, a, b], needed) & needed,
-            Number::Select(mask, then, otherwise) => {
-                selected = self.mask(mask, needed);
-                self.require(then, selected);
-                self.require(otherwise, needed & !selected);
-                needed
+            Number::Remainder([a, b]) => {
+                let right = self.require_all([a, b], needed) & self.lanes;
+                self.fill(id, right, |operands, out| kernels::remainder(operands.get(a), operands.get(b), right, out))
             }
-            _ => ALL,
-        };
-        let until = self.registers.expiry(graph.number_lineages[id.0]);
-        self.registers.numbers[id.0] = Memo { until, known: right, bits: 0 };
-
-        let (registers, above) = self.registers.values.split_at_mut(id.0);
-        let (operands, out) = (Operands { windows, registers }, &mut above[0].0);
-        match *node {
-            Number::Constant(bits) => kernels::splat(f64::from_bits(bits), out),
-            Number::Neighbor { .. } | Number::Variable(_) => gather(node, view, batch, out),
-            Number::Time => kernels::splat(view.milliseconds(), out),
-            Number::Position(dimension) => position(view.layout, batch, dimension, out),
-            Number::Count(value, ref neighbors) => match graph.constant(value).filter(|value| !value.is_nan()) {
-                Some(value) => {
-                    kernels::count_within(value - tolerance.0, value + tolerance.0, neighbors, &operands, out)
-                }
-                None => kernels::count(operands.get(value), neighbors, &operands, tolerance, out),
-            },
-            Number::Unary(unary, operand) => kernels::unary(unary, operands.get(operand), out),
-            Number::Chain(first, ref rest) => kernels::chain(first, rest, &operands, tolerance, out),
             Number::Call(function, [a, b]) => {
-                let (a, b) = (operands.get(a), operands.get(b));
-                bits(needed & !known).for_each(|lane| out[lane] = function.apply([a[lane], b[lane]], tolerance));
+                self.require_all([a, b], missing);
+                self.fill(id, needed, |operands, out| {
+                    let (a, b) = (operands.get(a), operands.get(b));
+                    bits(missing).for_each(|lane| out[lane] = function.apply([a[lane], b[lane]], tolerance));
+                })
             }
-            Number::Draw { distribution, stream, cell, arguments: [a, b] } => {
-                let (streams, [cell, a, b]) = (view.streams.branch(stream), [cell, a, b].map(|id| operands.get(id)));
-                for lane in bits(needed & !known) {
-                    out[lane] = distribution.draw([a[lane], b[lane]], &mut streams.of_cell(cell[lane] as u32));
-                }
+            Number::Streams(name) => self.fill(id, ALL, |_, out| out[0] = f64::from_bits(view.streams.branch(name).0)),
+            Number::Draw { distribution, streams, cell, arguments: [a, b] } => {
+                self.require_all([streams, cell, a, b], missing);
+                self.fill(id, needed, |operands, out| {
+                    let (streams, cell) = (Streams(operands.get(streams)[0].to_bits()), operands.get(cell));
+                    kernels::draw(distribution, streams, cell, [operands.get(a), operands.get(b)], missing, out);
+                })
             }
-            Number::Select(_, a, b) => kernels::select(selected, operands.get(a), operands.get(b), out),
+            Number::Select(mask, a, b) => {
+                let Bits { set, clear } = self.bits(mask, needed);
+                let right = set & self.require(a, needed & set) | clear & self.require(b, needed & clear);
+                self.fill(id, right, |operands, out| kernels::select(set, operands.get(a), operands.get(b), out))
+            }
+            Number::Tuple(ref elements) => self.make_tuples(id, elements, missing) | needed,
+            Number::Inspect(part, value) => self.inspect(id, part, value, needed),
+        };
+        self.registers.numbers[id.0] = self.registers.memo(traits, right);
+        right
+    }
+
+    /// Has `kernel` write the register of a node, and passes on the lanes in which it is then `right`.
+    #[inline(always)]
+    fn fill(&mut self, id: NumberId, right: u64, kernel: impl FnOnce(&Operands, &mut Lanes)) -> u64 {
+        let (registers, above) = self.registers.values.split_at_mut(id.0);
+        kernel(&Operands { windows: self.windows, registers }, above[0].lanes_mut());
+        right
+    }
+
+    #[inline(never)]
+    fn make_tuples(&mut self, id: NumberId, elements: &[NumberId], lanes: u64) -> u64 {
+        self.require_all(elements.iter().copied(), lanes);
+        let (registers, above) = self.registers.values.split_at_mut(id.0);
+        let operands = Operands { windows: self.windows, registers };
+        for lane in bits(lanes) {
+            let tuple = elements.iter().map(|&element| operands.get(element)[lane]).collect();
+            above[0].lanes_mut()[lane] = self.tuples.add(tuple);
+        }
+        lanes
+    }
+
+    #[inline(never)]
+    fn inspect(&mut self, id: NumberId, part: Part, value: NumberId, needed: u64) -> u64 {
+        let right = self.require(value, needed) & self.lanes;
+        let (registers, above) = self.registers.values.split_at_mut(id.0);
+        let (values, out) = (Operands { windows: self.windows, registers }.get(value), above[0].lanes_mut());
+        *out = if part == Part::Leading { *values } else { [UNDEFINED; LANES] };
+        for lane in bits(right & tuple_lanes(values)) {
+            let elements = self.tuples.get(values[lane]).unwrap_or_default();
+            out[lane] = match part {
+                Part::Length => elements.len() as f64,
+                Part::Element(place) => elements.get(place).copied().unwrap_or(UNDEFINED),
+                Part::Leading => elements.first().copied().unwrap_or(UNDEFINED),
+            };
         }
         right
     }
 
-    /// The lanes in which the mask is now known, `needed` among them, and its value there.
-    fn compute_mask(&mut self, id: MaskId, needed: u64) -> (u64, u64) {
-        match self.graph.masks[id.0] {
-            Mask::Constant(holds) => (ALL, if holds { ALL } else { 0 }),
-            Mask::Not(operand) => (needed, !self.mask(operand, needed)),
-            Mask::All(ref operands) => (needed, self.surviving(operands, needed, true)),
-            Mask::Any(ref operands) => (needed, !self.surviving(operands, needed, false)),
+    /// Adds the lanes `needed` at least to what is `known` of a mask.
+    fn compute_mask(&mut self, node: usize, needed: u64, known: Bits) -> Bits {
+        let Surroundings { graph, tolerance, ports, .. } = self.surroundings;
+        let (ref mask, traits) = graph.masks[node];
+        let found = match *mask {
+            Mask::All(ref operands) => self.conjunction(operands, needed),
             Mask::Holds(comparison, a, b) => {
-                let known = self.require(a, needed) & self.require(b, needed);
-                (known, kernels::holds(comparison, self.read(a), self.read(b), self.tolerance))
+                let right = self.require_all([a, b], needed);
+                Bits::new(right, kernels::holds(comparison, self.read(a), self.read(b), tolerance))
             }
-            Mask::Fails(comparison, a, b) => {
-                let known = self.require(a, needed) & self.require(b, needed);
-                (known, kernels::fails(comparison, self.read(a), self.read(b), self.tolerance))
-            }
+            Mask::Same(a, b) => self.same(a, b, needed),
             Mask::Within(x, low, high) => {
-                (self.require(x, needed), kernels::within(self.read(x), f64::from_bits(low), f64::from_bits(high)))
+                let right = self.require(x, needed);
+                Bits::new(right, kernels::within(self.read(x), f64::from_bits(low), f64::from_bits(high)))
             }
-            Mask::Test(predicate, x) => (self.require(x, needed), kernels::test(predicate, self.read(x))),
-        }
+            Mask::Test(predicate, x) => {
+                let right = self.require(x, needed) & self.lanes;
+                Bits::new(right, kernels::test(predicate, self.read(x), right))
+            }
+            Mask::Linked(port) => Bits::new(self.lanes, ports.senders(self.batch, port)),
+        };
+        let known = Bits { set: known.set | found.set, clear: known.clear | found.clear };
+        self.registers.masks[node] = self.registers.memo(traits, known);
+        known
     }
 
-    /// Those of `lanes` in which every operand is `value`. An operand is computed only for the lanes still left.
+    /// An operand is computed only for the lanes in which all before it are set.
     #[inline(always)]
-    fn surviving(&mut self, operands: &[MaskId], mut lanes: u64, value: bool) -> u64 {
+    fn conjunction(&mut self, operands: &[MaskId], needed: u64) -> Bits {
+        let mut all = Bits { set: ALL, clear: 0 };
         for &operand in operands {
-            let set = self.mask(operand, lanes);
-            lanes &= if value { set } else { !set };
-            if lanes == 0 {
-                break;
+            let known = self.bits(operand, needed & all.set);
+            all = Bits { set: all.set & known.set, clear: all.clear | known.clear };
+            if needed & all.set == 0 {
+                return Bits { set: 0, ..all };
             }
         }
-        lanes
+        all
+    }
+
+    #[inline(never)]
+    fn same(&mut self, a: NumberId, b: NumberId, needed: u64) -> Bits {
+        self.require_all([a, b], needed);
+        let (a, b, tolerance) = (self.read(a), self.read(b), self.surroundings.tolerance);
+        let tuples = needed & (tuple_lanes(a) | tuple_lanes(b));
+        let mut same = kernels::holds(Comparison::Equal, a, b, tolerance) & !tuples;
+        for lane in bits(tuples) {
+            same |= u64::from(self.tuples.matches(a[lane], b[lane], |a, b| tolerance.equal(a, b))) << lane;
+        }
+        Bits::new(needed, same)
     }
 }
 
 fn position(layout: &Layout, batch: Batch, dimension: usize, out: &mut Lanes) {
     match batch {
         Batch::Word { word, .. } => kernels::ascending((word * LANES) as f64, out),
-        Batch::Gathered(indices) => out.iter_mut().zip(indices).for_each(|(out, &index)| *out = index.into()),
+        Batch::Gathered { indices, .. } => out.iter_mut().zip(indices).for_each(|(out, &index)| *out = index.into()),
     }
     kernels::position(layout, dimension, out);
 }

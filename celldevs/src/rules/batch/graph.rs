@@ -1,29 +1,57 @@
-//! The graph of a compiled section. Equal nodes are one node, and constants are folded as it is built.
+//! The graph of a compiled section.
 
-use rustc_hash::FxHashMap;
-
-use crate::{
-    rules::{
-        distributions::Distribution,
-        functions::Function,
-        logic::{Comparison, Predicate, Truth},
-        primitives::{Binary, Unary},
-    },
-    value::Tolerance,
+use crate::rules::{
+    distributions::Distribution,
+    functions::Function,
+    logic::{Comparison, Predicate},
+    primitives::{Binary, Unary},
 };
 
 /// The operands of a node have lower ids than the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct NumberId(pub(super) usize);
 
+/// A mask or its complement: the lowest bit tells which, and the others are the place of the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct MaskId(pub(super) usize);
+pub(super) struct MaskId(u32);
 
-/// A number for each lane. Constants are held as their bits, which can be compared and hashed.
+impl MaskId {
+    /// The first mask of every graph is the conjunction of nothing.
+    pub(super) const ALWAYS: Self = Self(0);
+    pub(super) const NEVER: Self = Self(1);
+
+    pub(super) fn new(node: usize) -> Self {
+        Self(2 * node as u32)
+    }
+
+    pub(super) fn constant(holds: bool) -> Self {
+        if holds { Self::ALWAYS } else { Self::NEVER }
+    }
+
+    #[inline(always)]
+    pub(super) fn node(self) -> usize {
+        self.0 as usize / 2
+    }
+
+    #[inline(always)]
+    pub(super) fn is_complement(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
+impl std::ops::Not for MaskId {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// A value for each lane. Constants are held as their bits, which can be compared and hashed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Number {
     Constant(u64),
-    /// Of a neighbour that is not `?` for ever.
+    /// A port of a neighbour that is not `?` for ever.
     Neighbor {
         neighbor: usize,
         port: usize,
@@ -31,211 +59,135 @@ pub(super) enum Number {
     Variable(usize),
     Time,
     Position(usize),
-    /// How many of the neighbours equal the first.
+    /// How many of the neighbours equal the first operand.
     Count(NumberId, Vec<NumberId>),
     Unary(Unary, NumberId),
     /// A whole run of operators, whose partial results need no registers of their own.
     Chain(NumberId, Vec<(Binary, NumberId)>),
+    /// Models take numbers apart with this function so often that it has a vector kernel.
+    Remainder([NumberId; 2]),
     Call(&'static Function, [NumberId; 2]),
+    /// The seed that the call of a random function with this name has in the round, as the bits of the first lane.
+    Streams(u64),
     Draw {
         distribution: Distribution,
-        stream: u64,
+        streams: NumberId,
         cell: NumberId,
         arguments: [NumberId; 2],
     },
     Select(MaskId, NumberId, NumberId),
+    Tuple(Vec<NumberId>),
+    Inspect(Part, NumberId),
 }
 
-/// A bit for each lane. A three-valued condition takes two: where it is true, and where it is false.
+/// What can be asked of a value that may be a tuple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    /// A number has the length `?`.
+    Length,
+    /// Any element of a number is `?`.
+    Element(usize),
+    /// The first element of a tuple, or the number itself.
+    Leading,
+}
+
+/// A bit for each lane. A three-valued condition takes two masks: where it is true, and where it is false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Mask {
-    Constant(bool),
-    Not(MaskId),
     All(Vec<MaskId>),
-    Any(Vec<MaskId>),
+    /// One of `=`, `<`, `<=` and `>=` holds between two numbers.
     Holds(Comparison, NumberId, NumberId),
-    /// An ordering is false, and not true or undefined.
-    Fails(Comparison, NumberId, NumberId),
+    /// Two values, which may be tuples, are equal.
+    Same(NumberId, NumberId),
     /// Any comparison with a constant comes down to two bounds, both inclusive.
     Within(NumberId, u64, u64),
     Test(Predicate, NumberId),
+    /// A link leaves this `send` port of the cell.
+    Linked(usize),
 }
 
 /// What follows from all that lies below a node.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Lineage {
+pub(super) struct Traits {
     /// How deep the evaluator recurses to compute it.
-    pub(super) depth: usize,
+    pub(super) depth: u32,
     /// Whether it differs from cell to cell. If not, it is computed once for all batches of a round.
     pub(super) varies: bool,
+    /// Whether some of it is computed lane by lane, so that it gains from being needed in few.
+    pub(super) scalar: bool,
+    pub(super) may_be_tuple: bool,
 }
 
-impl Lineage {
-    fn above(operands: impl IntoIterator<Item = Self>) -> Self {
+impl Traits {
+    pub(super) fn above(operands: impl IntoIterator<Item = Self>) -> Self {
         operands.into_iter().fold(Self::default(), |node, operand| Self {
             depth: node.depth.max(operand.depth + 1),
             varies: node.varies || operand.varies,
+            scalar: node.scalar || operand.scalar,
+            may_be_tuple: false,
         })
     }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Graph {
-    pub(super) numbers: Vec<Number>,
-    pub(super) masks: Vec<Mask>,
-    pub(super) number_lineages: Vec<Lineage>,
-    pub(super) mask_lineages: Vec<Lineage>,
+    pub(super) numbers: Vec<(Number, Traits)>,
+    pub(super) masks: Vec<(Mask, Traits)>,
 }
 
 impl Graph {
+    #[inline]
     pub(super) fn constant(&self, id: NumberId) -> Option<f64> {
-        match self.numbers[id.0] {
+        match self.numbers[id.0].0 {
             Number::Constant(bits) => Some(f64::from_bits(bits)),
             _ => None,
         }
     }
+
+    pub(super) fn of_number(&self, id: NumberId) -> Traits {
+        self.numbers[id.0].1
+    }
+
+    pub(super) fn of_mask(&self, id: MaskId) -> Traits {
+        self.masks[id.node()].1
+    }
+
+    /// The node of a mask that is not a complement.
+    pub(super) fn plain_mask(&self, id: MaskId) -> Option<&Mask> {
+        (!id.is_complement()).then(|| &self.masks[id.node()].0)
+    }
 }
 
-#[derive(Default)]
-pub(super) struct GraphBuilder {
-    pub(super) graph: Graph,
-    pub(super) tolerance: Tolerance,
-    numbers: FxHashMap<Number, NumberId>,
-    masks: FxHashMap<Mask, MaskId>,
+/// A node of either kind.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    Number(NumberId),
+    Mask(MaskId),
 }
 
-impl GraphBuilder {
-    pub(super) fn constant(&mut self, number: f64) -> NumberId {
-        self.number(Number::Constant(number.to_bits()))
-    }
-
-    pub(super) fn number(&mut self, node: Number) -> NumberId {
-        let constant = |id| self.graph.constant(id);
-        let node = match node {
-            Number::Unary(unary, operand) => {
-                constant(operand).map_or(node, |x| Number::Constant(unary.apply(x).to_bits()))
-            }
-            Number::Call(function, [a, b]) => match (constant(a), constant(b)) {
-                (Some(a), Some(b)) => Number::Constant(function.apply([a, b], self.tolerance).to_bits()),
-                _ => node,
-            },
-            Number::Select(_, a, b) if a == b => return a,
-            Number::Select(mask, a, b) => match self.graph.masks[mask.0] {
-                Mask::Constant(holds) => return if holds { a } else { b },
-                _ => node,
-            },
-            Number::Chain(first, rest) => match self.fold_chain(first, rest) {
-                (only, rest) if rest.is_empty() => return only,
-                (first, rest) => Number::Chain(first, rest),
-            },
-            _ => node,
+impl Number {
+    pub(super) fn operands(&self) -> Vec<Node> {
+        let numbers = match *self {
+            Self::Select(mask, a, b) => return vec![Node::Mask(mask), Node::Number(a), Node::Number(b)],
+            Self::Count(value, ref neighbors) => [&[value], &neighbors[..]].concat(),
+            Self::Unary(_, operand) | Self::Inspect(_, operand) => vec![operand],
+            Self::Chain(first, ref rest) => rest.iter().map(|step| step.1).chain([first]).collect(),
+            Self::Remainder(arguments) | Self::Call(_, arguments) => arguments.to_vec(),
+            Self::Draw { streams, cell, arguments: [a, b], .. } => vec![streams, cell, a, b],
+            Self::Tuple(ref elements) => elements.clone(),
+            _ => Vec::new(),
         };
-        *self.numbers.entry(node).or_insert_with_key(|node| {
-            let of = |id: &NumberId| self.graph.number_lineages[id.0];
-            let lineage = match node {
-                Number::Constant(_) | Number::Time => Lineage::default(),
-                Number::Neighbor { .. } | Number::Variable(_) | Number::Position(_) => {
-                    Lineage { depth: 0, varies: true }
-                }
-                Number::Count(value, neighbors) => Lineage::above(neighbors.iter().chain([value]).map(of)),
-                Number::Unary(_, operand) => Lineage::above([of(operand)]),
-                Number::Chain(first, rest) => Lineage::above(rest.iter().map(|step| &step.1).chain([first]).map(of)),
-                Number::Call(_, [a, b]) => Lineage::above([a, b].map(of)),
-                Number::Draw { cell, arguments: [a, b], .. } => Lineage::above([cell, a, b].map(of)),
-                Number::Select(mask, a, b) => Lineage::above([self.graph.mask_lineages[mask.0], of(a), of(b)]),
-            };
-            self.graph.number_lineages.push(lineage);
-            self.graph.numbers.push(node.clone());
-            NumberId(self.graph.numbers.len() - 1)
-        })
+        numbers.into_iter().map(Node::Number).collect()
     }
+}
 
-    /// Only the leading constants fold: floating-point operations do not associate.
-    fn fold_chain(
-        &mut self,
-        first: NumberId,
-        mut rest: Vec<(Binary, NumberId)>,
-    ) -> (NumberId, Vec<(Binary, NumberId)>) {
-        let Some(mut value) = self.graph.constant(first) else { return (first, rest) };
-        let mut folded = 0;
-        while let Some((operator, Some(operand))) = rest.get(folded).map(|step| (step.0, self.graph.constant(step.1))) {
-            value = operator.apply(value, operand, self.tolerance);
-            folded += 1;
+impl Mask {
+    pub(super) fn operands(&self) -> Vec<Node> {
+        match *self {
+            Self::All(ref operands) => operands.iter().copied().map(Node::Mask).collect(),
+            Self::Holds(_, a, b) | Self::Same(a, b) => vec![Node::Number(a), Node::Number(b)],
+            Self::Within(operand, ..) | Self::Test(_, operand) => vec![Node::Number(operand)],
+            Self::Linked(_) => Vec::new(),
         }
-        rest.drain(..folded);
-        (self.constant(value), rest)
-    }
-
-    pub(super) fn mask(&mut self, node: Mask) -> MaskId {
-        let constant = |id| self.graph.constant(id);
-        let node = match node {
-            Mask::Not(operand) => match self.graph.masks[operand.0] {
-                Mask::Constant(holds) => Mask::Constant(!holds),
-                Mask::Not(inner) => return inner,
-                _ => node,
-            },
-            Mask::All(operands) => match self.fold_operands(operands, true) {
-                Ok(operands) => Mask::All(operands),
-                Err(only) => return only,
-            },
-            Mask::Any(operands) => match self.fold_operands(operands, false) {
-                Ok(operands) => Mask::Any(operands),
-                Err(only) => return only,
-            },
-            Mask::Holds(comparison, a, b) => match (constant(a), constant(b)) {
-                (Some(a), Some(b)) => Mask::Constant(comparison.holds(a, b, self.tolerance)),
-                (None, Some(b)) => self.bounds(comparison, a, b).unwrap_or(node),
-                _ => node,
-            },
-            Mask::Fails(comparison, a, b) => match (constant(a), constant(b)) {
-                (Some(a), Some(b)) => Mask::Constant(comparison.apply(a, b, self.tolerance) == Truth::False),
-                _ => node,
-            },
-            Mask::Test(predicate, operand) => constant(operand).map_or(node, |x| Mask::Constant(predicate.holds(x))),
-            _ => node,
-        };
-        *self.masks.entry(node).or_insert_with_key(|node| {
-            let of_mask = |id: &MaskId| self.graph.mask_lineages[id.0];
-            let of_number = |id: &NumberId| self.graph.number_lineages[id.0];
-            let lineage = match node {
-                Mask::Constant(_) => Lineage::default(),
-                Mask::Not(operand) => Lineage::above([of_mask(operand)]),
-                Mask::All(operands) | Mask::Any(operands) => Lineage::above(operands.iter().map(of_mask)),
-                Mask::Holds(_, a, b) | Mask::Fails(_, a, b) => Lineage::above([a, b].map(of_number)),
-                Mask::Within(operand, ..) | Mask::Test(_, operand) => Lineage::above([of_number(operand)]),
-            };
-            self.graph.mask_lineages.push(lineage);
-            self.graph.masks.push(node.clone());
-            MaskId(self.graph.masks.len() - 1)
-        })
-    }
-
-    /// Drops the operands that are constantly `neutral`. Gives the result instead if no more than one matters.
-    fn fold_operands(&mut self, mut operands: Vec<MaskId>, neutral: bool) -> Result<Vec<MaskId>, MaskId> {
-        operands.retain(|operand| self.graph.masks[operand.0] != Mask::Constant(neutral));
-        if let Some(&decisive) =
-            operands.iter().find(|operand| matches!(self.graph.masks[operand.0], Mask::Constant(_)))
-        {
-            return Err(decisive);
-        }
-        match operands[..] {
-            [] => Err(self.mask(Mask::Constant(neutral))),
-            [only] => Err(only),
-            _ => Ok(operands),
-        }
-    }
-
-    fn bounds(&self, comparison: Comparison, operand: NumberId, constant: f64) -> Option<Mask> {
-        let (low, high) = match comparison {
-            Comparison::NotEqual => return None,
-            Comparison::Less | Comparison::Greater if constant.is_nan() => return Some(Mask::Constant(false)),
-            _ if constant.is_nan() => return Some(Mask::Test(Predicate::IsUndefined, operand)),
-            Comparison::Equal => (constant - self.tolerance.0, constant + self.tolerance.0),
-            Comparison::Less => (f64::NEG_INFINITY, constant.next_down()),
-            Comparison::AtMost => (f64::NEG_INFINITY, constant + self.tolerance.0),
-            Comparison::Greater => (constant.next_up(), f64::INFINITY),
-            Comparison::AtLeast => (constant - self.tolerance.0, f64::INFINITY),
-        };
-        Some(Mask::Within(operand, low.to_bits(), high.to_bits()))
     }
 }

@@ -2,23 +2,30 @@
 
 use super::{graph::NumberId, operands::Operands};
 use crate::{
-    grid::{LANES, Lanes, Layout},
+    grid::{LANES, Lanes, Layout, bits},
     rules::{
-        logic::{Comparison, Predicate, Truth},
+        distributions::Distribution,
+        logic::{Comparison, Predicate},
         primitives::{Binary, Unary},
+        whole,
     },
     value::Tolerance,
-    vector::{mask_of, vectorized},
+    vector::{blend, mask_of, vectorized},
+    view::Streams,
 };
+
+/// The partial results of so many lanes fit the processor's registers, and so need not be stored between operands.
+const HALF: usize = LANES / 2;
 
 /// Repeats `$body` for each listed variant of `$value`, with `$name` as a constant for that variant.
 macro_rules! specialize {
-    ($value:expr, $name:ident: $kind:ident { $($variant:ident),+ } => $body:expr) => {
+    ($value:expr, $name:ident: $kind:ident { $($variant:ident),+ } => $body:expr $(, else $other:expr)?) => {
         match $value {
             $($kind::$variant => {
                 const $name: $kind = $kind::$variant;
                 $body
             })+
+            $(_ => $other)?
         }
     };
 }
@@ -31,21 +38,25 @@ fn fill(out: &mut Lanes, value: impl Fn(usize) -> f64) {
 }
 
 #[inline(always)]
+fn half(lanes: &Lanes, which: usize) -> &[f64; HALF] {
+    &lanes.as_chunks().0[which]
+}
+
+#[inline(always)]
 fn count_by(neighbors: &[NumberId], operands: Operands, out: &mut Lanes, counts: impl Fn(usize, f64) -> bool) {
-    fill(out, |_| 0.0);
-    for &neighbor in neighbors {
-        let seen = operands.get(neighbor);
-        for lane in 0..LANES {
-            out[lane] += if counts(lane, seen[lane]) { 1.0 } else { 0.0 };
+    for (which, out) in out.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
+        let mut sums = [0.0; HALF];
+        for &neighbor in neighbors {
+            let seen = half(operands.get(neighbor), which);
+            for lane in 0..HALF {
+                sums[lane] += if counts(which * HALF + lane, seen[lane]) { 1.0 } else { 0.0 };
+            }
         }
+        *out = sums;
     }
 }
 
 vectorized! {
-    pub(super) fn splat(value: f64, out: &mut Lanes) {
-        *out = [value; LANES];
-    }
-
     pub(super) fn unary(unary: Unary, x: &Lanes, out: &mut Lanes) {
         specialize!(unary, UNARY: Unary { Negate, Abs, Sign, Round, Floor, Ceiling, Fractional, Sqrt } => {
             fill(out, |lane| UNARY.apply(x[lane]))
@@ -60,32 +71,36 @@ vectorized! {
         out: &mut Lanes,
     ) {
         let operands = *operands;
-        let first = operands.get(first);
-        fill(out, |lane| first[lane]);
-        let mut rest = rest;
-        // Sums are the long chains. Several terms in one pass save the stores between them.
-        while let [(Binary::Add, a), (Binary::Add, b), (Binary::Add, c), (Binary::Add, d), ..] = *rest {
-            let terms = [operands.get(a), operands.get(b), operands.get(c), operands.get(d)];
-            for lane in 0..LANES {
-                out[lane] = terms.iter().fold(out[lane], |sum, term| Binary::Add.apply(sum, term[lane], tolerance));
+        for (which, out) in out.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
+            let mut partial = *half(operands.get(first), which);
+            for &(operator, operand) in rest {
+                let operand = half(operands.get(operand), which);
+                specialize!(operator, OPERATOR: Binary { Add, Subtract, Multiply, Divide, Min, Max } => {
+                    for lane in 0..HALF {
+                        partial[lane] = OPERATOR.apply(partial[lane], operand[lane], tolerance);
+                    }
+                })
             }
-            rest = &rest[4..];
+            *out = partial;
         }
-        for &(operator, operand) in rest {
-            let operand = operands.get(operand);
-            specialize!(operator, OPERATOR: Binary { Add, Subtract, Multiply, Divide, Min, Max } => {
-                for lane in 0..LANES {
-                    out[lane] = OPERATOR.apply(out[lane], operand[lane], tolerance);
-                }
-            })
+    }
+
+    /// Gives the bits of `fmod` in the `lanes` at least.
+    pub(super) fn remainder(a: &Lanes, b: &Lanes, lanes: u64, out: &mut Lanes) {
+        /// Below this a rounded quotient is too large by at most 1, and the fused operation is exact.
+        const LARGEST_QUOTIENT: f64 = (1u64 << 51) as f64;
+        fill(out, |lane| {
+            let (dividend, divisor) = (a[lane].abs(), b[lane].abs());
+            let rest = (dividend / divisor).trunc().mul_add(-divisor, dividend);
+            (rest + if rest < 0.0 { divisor } else { 0.0 }).copysign(a[lane])
+        });
+        for lane in bits(lanes & mask_of(|lane| a[lane].abs() >= LARGEST_QUOTIENT * b[lane].abs())) {
+            out[lane] = whole::remainder(a[lane], b[lane]);
         }
     }
 
     pub(super) fn select(mask: u64, then: &Lanes, otherwise: &Lanes, out: &mut Lanes) {
-        fill(out, |lane| {
-            let (then, otherwise) = (then[lane], otherwise[lane]);
-            if mask & (1 << lane) != 0 { then } else { otherwise }
-        });
+        fill(out, |lane| blend(mask, lane, then[lane], otherwise[lane]));
     }
 
     pub(super) fn count(value: &Lanes, neighbors: &[NumberId], operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
@@ -96,39 +111,56 @@ vectorized! {
         count_by(neighbors, *operands, out, |_, seen| (low <= seen) & (seen <= high));
     }
 
+    pub(super) fn draw(
+        distribution: Distribution,
+        streams: Streams,
+        cells: &Lanes,
+        [a, b]: [&Lanes; 2],
+        lanes: u64,
+        out: &mut Lanes,
+    ) {
+        let stream = |lane: usize| streams.of_cell(cells[lane] as u32);
+        specialize!(distribution, COMMON: Distribution { Random, Uniform, RandInt } => for lane in bits(lanes) {
+            out[lane] = COMMON.draw([a[lane], b[lane]], &mut stream(lane));
+        }, else for lane in bits(lanes) {
+            out[lane] = distribution.draw([a[lane], b[lane]], &mut stream(lane));
+        })
+    }
+
     pub(super) fn ascending(first: f64, out: &mut Lanes) {
         fill(out, |lane| first + f64::from(lane as u8));
     }
 
-    /// Turns indices into coordinates. The numbers are whole and far below 2⁵³, so the floor of a quotient is exact.
+    /// Turns indices into coordinates. The numbers are whole and below 2³², so with a half added the error of a
+    /// reciprocal never changes the floor of a quotient.
     pub(super) fn position(layout: &Layout, dimension: usize, indices: &mut Lanes) {
-        let (margin, stride) = (layout.margin as f64, layout.strides[dimension] as f64);
+        let (margin, per_stride) = (layout.margin as f64, 1.0 / layout.strides[dimension] as f64);
         let (low, extent) = (layout.padded.low[dimension] as f64, layout.padded.extent(dimension) as f64);
+        let per_extent = 1.0 / extent;
         for index in indices {
-            let steps = ((*index - margin) / stride).floor();
-            *index = steps - (steps / extent).floor() * extent + low;
+            let steps = ((*index - margin + 0.5) * per_stride).floor();
+            *index = steps - ((steps + 0.5) * per_extent).floor() * extent + low;
         }
     }
 
     pub(super) fn holds(comparison: Comparison, a: &Lanes, b: &Lanes, tolerance: Tolerance) -> u64 {
-        specialize!(comparison, COMPARISON: Comparison { Equal, NotEqual, Less, AtMost, Greater, AtLeast } => {
+        specialize!(comparison, COMPARISON: Comparison { Equal, Less, AtMost, AtLeast } => {
             mask_of(|lane| COMPARISON.holds(a[lane], b[lane], tolerance))
-        })
-    }
-
-    pub(super) fn fails(comparison: Comparison, a: &Lanes, b: &Lanes, tolerance: Tolerance) -> u64 {
-        specialize!(comparison, COMPARISON: Comparison { Equal, NotEqual, Less, AtMost, Greater, AtLeast } => {
-            mask_of(|lane| COMPARISON.apply(a[lane], b[lane], tolerance) == Truth::False)
-        })
+        }, else unreachable!("the graph has `!=` as the complement of `=`, and `>` as `<` turned round"))
     }
 
     pub(super) fn within(x: &Lanes, low: f64, high: f64) -> u64 {
         mask_of(|lane| (low <= x[lane]) & (x[lane] <= high))
     }
 
-    pub(super) fn test(predicate: Predicate, x: &Lanes) -> u64 {
-        specialize!(predicate, PREDICATE: Predicate { IsUndefined, IsInt, Even, Odd, IsPrime } => {
+    /// The result is right in the `lanes` at least.
+    pub(super) fn test(predicate: Predicate, x: &Lanes, lanes: u64) -> u64 {
+        specialize!(predicate, PREDICATE: Predicate { IsUndefined, IsInt, Even, Odd } => {
             mask_of(|lane| PREDICATE.holds(x[lane]))
-        })
+        }, else bits(lanes).fold(0, |primes, lane| primes | u64::from(whole::is_prime(x[lane])) << lane))
+    }
+
+    pub(super) fn other_bits(a: &Lanes, b: &Lanes) -> u64 {
+        !mask_of(|lane| a[lane].to_bits() == b[lane].to_bits())
     }
 }

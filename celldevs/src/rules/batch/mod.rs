@@ -2,25 +2,33 @@
 //!
 //! A node is computed when it is first needed in a batch, and only once. So what rules have in common is shared, and
 //! a rule, an operand of `and` or a branch of `if` that no undecided cell depends on is never computed.
+//!
+//! Batches are kept full. Cells that are awake among sleeping ones are gathered, and so are the cells of a rule that few
+//! cells of their batch follow.
 
+mod builder;
 mod compile;
+mod cost;
 mod evaluate;
 mod graph;
 mod kernels;
 mod operands;
+mod steps;
 
 use std::cell::Cell;
 
 use warpdevs_kernel::Time;
 
 use self::{
-    evaluate::{Evaluator, Registers},
+    evaluate::{Evaluator, Registers, Surroundings},
     graph::{Graph, MaskId, NumberId},
-    operands::InPlace,
+    operands::{InPlace, Windows},
+    steps::{Action, Step},
 };
-use super::delay::delay;
+use super::{CellPorts, delay::valid_delay};
 use crate::{
     grid::{Batch, LANES, Lanes, bits},
+    tuples::Tuples,
     value::Tolerance,
     view::View,
 };
@@ -29,96 +37,195 @@ use crate::{
 pub(crate) trait Outcomes {
     fn assign(&mut self, variable: usize, batch: Batch, lanes: u64, values: &Lanes);
 
-    fn result(&mut self, port: usize, batch: Batch, lanes: u64, values: &Lanes, delay: Time);
+    /// Those of the `lanes` in which a result for `port` is a change.
+    fn changes(&mut self, port: usize, batch: Batch, lanes: u64, values: &Lanes, tuples: &Tuples) -> u64;
 
-    /// The cell at `index` needs the plain evaluator. Nothing has been done for it.
-    fn defer(&mut self, index: usize);
+    /// Takes results that are changes.
+    fn schedule(&mut self, port: usize, batch: Batch, lanes: u64, values: &Lanes, delay: Time);
+
+    fn send(&mut self, port: usize, batch: Batch, lanes: u64, values: &Lanes);
 }
 
-/// A compiled section. The default leaves every cell to the plain evaluator.
-#[derive(Debug, Default)]
+/// The indices of the cells that have followed no rule.
+#[derive(Default)]
+pub(crate) struct Leftovers {
+    /// No rule holds for these, which is only a warning.
+    pub(crate) excused: Vec<u32>,
+    /// These need the plain evaluator. Nothing has been done for them, except the sends of conditions.
+    pub(crate) deferred: Vec<u32>,
+}
+
+/// A compiled section.
+#[derive(Debug)]
 pub(crate) struct Program {
     graph: Graph,
-    /// The rules up to the first whose condition needs the plain evaluator.
-    rules: Vec<Rule>,
+    steps: Vec<Step>,
+    bodies: Vec<Body>,
+    /// The cells of a word are read in place if at least so many of them are awake.
+    dense: u32,
     tolerance: Tolerance,
 }
 
-#[derive(Debug)]
-struct Rule {
-    holds: MaskId,
-    /// `None` if it needs the plain evaluator.
-    body: Option<Body>,
-}
-
+/// All of a rule but its condition.
 #[derive(Debug)]
 struct Body {
+    /// The cells for which the body is an error.
+    faults: MaskId,
     delay: NumberId,
-    assignments: Vec<(usize, NumberId)>,
+    sends: Vec<(usize, NumberId)>,
+    /// Each variable with its old and its new value.
+    assignments: Vec<(usize, [NumberId; 2])>,
     results: Vec<(usize, NumberId)>,
+    /// If fewer cells of a batch follow the rule, they wait for those of other batches.
+    dense: u32,
+}
+
+/// Working memory. All tiles of a thread share it, so that it stays in the cache.
+#[derive(Default)]
+struct Scratch {
+    registers: Registers,
+    scattered: Vec<u32>,
+    /// For each body, the cells that wait to follow it.
+    waiting: Vec<Vec<u32>>,
+}
+
+/// One run of a program over the cells of a tile.
+struct Pass<'a, O> {
+    program: &'a Program,
+    outcomes: &'a mut O,
+    /// `None` if the batches are too few for waiting to pay.
+    waiting: Option<&'a mut [Vec<u32>]>,
+    leftovers: Leftovers,
 }
 
 impl Program {
-    /// The batches of the dense path must come in rising order.
-    pub(crate) fn run<'a>(
+    /// Evaluates the cells `awake`, which are masks of words in rising order.
+    pub(crate) fn run(
         &self,
-        view: &View<f64, f64>,
-        batches: impl Iterator<Item = Batch<'a>> + Clone,
+        awake: &[(usize, u64)],
+        view: &View,
+        ports: &dyn CellPorts,
+        tuples: &mut Tuples,
         outcomes: &mut impl Outcomes,
-    ) {
-        // All tiles of a thread share their registers, which so stay in its cache.
-        thread_local!(static REGISTERS: Cell<Registers> = Cell::default());
-        let mut registers = REGISTERS.take();
-        registers.prepare(&self.graph, batches.clone().count());
+    ) -> Leftovers {
+        thread_local!(static SCRATCH: Cell<Scratch> = Cell::default());
+        let mut scratch = SCRATCH.take();
+        let Scratch { registers, scattered, waiting } = &mut scratch;
+        registers.start_round(&self.graph);
+        waiting.resize_with(waiting.len().max(self.bodies.len()), Vec::new);
+        let surroundings = Surroundings { graph: &self.graph, tolerance: self.tolerance, view, ports };
+        let waiting = (awake.len() > 2).then_some(&mut waiting[..self.bodies.len()]);
+        let mut pass = Pass { program: self, outcomes, waiting, leftovers: Leftovers::default() };
+
         let mut in_place = InPlace::default();
-        for batch in batches {
-            let windows = in_place.of(batch, &self.graph, view);
-            let mut evaluator = Evaluator::new(&self.graph, self.tolerance, view, batch, windows, &mut registers);
-            let mut undecided = batch.lanes();
-            let mut deferred = 0;
-            for rule in &self.rules {
-                let chosen = evaluator.mask(rule.holds, undecided);
-                if chosen != 0 {
-                    deferred |=
-                        rule.body.as_ref().map_or(chosen, |body| self.follow(body, chosen, &mut evaluator, outcomes));
-                    undecided &= !chosen;
-                    if undecided == 0 {
-                        break;
-                    }
-                }
+        for &(word, lanes) in awake {
+            if lanes.count_ones() < self.dense {
+                scattered.extend(bits(lanes).map(|lane| (word * LANES + lane) as u32));
+                continue;
             }
-            bits(undecided | deferred).for_each(|lane| outcomes.defer(batch.index(lane)));
+            let (batch, windows) = (Batch::Word { word, lanes }, in_place.at(word, &self.graph, view));
+            pass.take(&self.steps, lanes, &mut Evaluator::new(surroundings, batch, windows, registers, tuples));
         }
-        REGISTERS.set(registers);
+        for batch in scattered.chunks(LANES).map(Batch::gathered) {
+            let mut evaluator = Evaluator::new(surroundings, batch, Windows::NONE, registers, tuples);
+            pass.take(&self.steps, batch.lanes(), &mut evaluator);
+        }
+        scattered.clear();
+        for (body, cells) in self.bodies.iter().zip(pass.waiting.take().unwrap_or_default()) {
+            for batch in cells.chunks(LANES).map(Batch::gathered) {
+                let mut evaluator = Evaluator::new(surroundings, batch, Windows::NONE, registers, tuples);
+                pass.follow(body, batch.lanes(), &mut evaluator);
+            }
+            cells.clear();
+        }
+        let leftovers = pass.leftovers;
+        SCRATCH.set(scratch);
+        leftovers
+    }
+}
+
+impl<O: Outcomes> Pass<'_, O> {
+    /// Takes the cells `undecided` through some steps, and returns those that are still undecided.
+    fn take(&mut self, steps: &[Step], mut undecided: u64, evaluator: &mut Evaluator) -> u64 {
+        let batch = evaluator.batch;
+        for step in steps {
+            let lanes = evaluator.mask(step.when, undecided);
+            if lanes == 0 {
+                continue;
+            }
+            undecided &= !lanes;
+            match step.action {
+                Action::Try(ref inner) => undecided |= self.take(inner, lanes, evaluator),
+                Action::Follow(number) => match (&self.program.bodies[number], &mut self.waiting) {
+                    (body, Some(waiting)) if lanes.count_ones() < body.dense => {
+                        list(batch, lanes, &mut waiting[number])
+                    }
+                    (body, _) => self.follow(body, lanes, evaluator),
+                },
+                Action::Send(port, value) => {
+                    self.outcomes.send(port, batch, lanes, evaluator.number(value, lanes));
+                    undecided |= lanes;
+                }
+                Action::Warn => list(batch, lanes, &mut self.leftovers.excused),
+                Action::Defer => list(batch, lanes, &mut self.leftovers.deferred),
+            }
+            if undecided == 0 {
+                break;
+            }
+        }
+        undecided
     }
 
-    /// Returns the lanes whose delay is an error.
-    fn follow(&self, body: &Body, lanes: u64, evaluator: &mut Evaluator, outcomes: &mut impl Outcomes) -> u64 {
-        let mut act = |evaluator: &mut Evaluator, group: u64, delay: Time| {
-            let batch = evaluator.batch;
-            for &(variable, value) in &body.assignments {
-                outcomes.assign(variable, batch, group, evaluator.number(value, lanes));
-            }
-            for &(port, value) in &body.results {
-                outcomes.result(port, batch, group, evaluator.number(value, lanes), delay);
-            }
-        };
-        if let Some(delay) = self.graph.constant(body.delay).and_then(delay) {
-            act(evaluator, lanes, delay);
-            return 0;
+    fn follow(&mut self, body: &Body, mut lanes: u64, evaluator: &mut Evaluator) {
+        let batch = evaluator.batch;
+        if body.faults != MaskId::NEVER {
+            let faulty = evaluator.mask(body.faults, lanes);
+            list(batch, faulty, &mut self.leftovers.deferred);
+            lanes &= !faulty;
         }
-        let milliseconds = evaluator.number(body.delay, lanes);
-        let mut delays = [None; LANES];
-        bits(lanes).for_each(|lane| delays[lane] = delay(milliseconds[lane]));
-        let (mut left, mut faulty) = (lanes, 0);
-        while let Some(first) = bits(left).next() {
-            let group = bits(left).fold(0, |group, lane| group | u64::from(delays[lane] == delays[first]) << lane);
-            match delays[first] {
-                Some(delay) => act(evaluator, group, delay),
-                None => faulty = group,
-            }
-            left &= !group;
+        for &(port, value) in &body.sends {
+            self.outcomes.send(port, batch, lanes, evaluator.number(value, lanes));
         }
-        faulty
+        for &(variable, [old, new]) in &body.assignments {
+            evaluator.require_all([old, new], lanes);
+            let changed = lanes & kernels::other_bits(evaluator.read(old), evaluator.read(new));
+            if changed != 0 {
+                self.outcomes.assign(variable, batch, changed, evaluator.read(new));
+            }
+        }
+        for &(port, value) in &body.results {
+            evaluator.require(value, lanes);
+            let changed = self.outcomes.changes(port, batch, lanes, evaluator.read(value), evaluator.tuples);
+            if changed == 0 {
+                continue;
+            }
+            if let Some(delay) = self.program.graph.constant(body.delay) {
+                self.outcomes.schedule(port, batch, changed, evaluator.read(value), valid_delay(delay));
+                continue;
+            }
+            evaluator.require(body.delay, changed);
+            for_each_delay(evaluator.read(body.delay), changed, |lanes, delay| {
+                self.outcomes.schedule(port, batch, lanes, evaluator.read(value), delay);
+            });
+        }
+    }
+}
+
+#[inline]
+fn list(batch: Batch, lanes: u64, indices: &mut Vec<u32>) {
+    bits(lanes).for_each(|lane| indices.push(batch.index(lane) as u32));
+}
+
+/// Visits groups of `lanes` that have one delay. Once a delay turns out to be rare, the rest go one by one.
+fn for_each_delay(milliseconds: &Lanes, mut lanes: u64, mut visit: impl FnMut(u64, Time)) {
+    let mut grouping = true;
+    while let Some(lane) = bits(lanes).next() {
+        let (delay, mut group) = (milliseconds[lane], 1 << lane);
+        if grouping {
+            group = lanes & kernels::within(milliseconds, delay, delay);
+            grouping = group.count_ones() > 2;
+        }
+        visit(group, valid_delay(delay));
+        lanes &= !group;
     }
 }

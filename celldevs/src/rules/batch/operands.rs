@@ -2,35 +2,24 @@
 
 use super::graph::{Graph, Number, NumberId};
 use crate::{
-    grid::{Batch, LANES, Lanes},
+    grid::{LANES, Lanes, Register},
     view::View,
 };
 
-/// Aligned to the cache's lines, which the widest vectors fill.
-#[derive(Clone)]
-#[repr(align(64))]
-pub(super) struct Register(pub(super) Lanes);
-
 /// The array that a neighbour or a variable is read from, and where in it the value for index 0 would be.
-fn source<'a>(node: &Number, view: &View<'a, f64, f64>) -> Option<(&'a [f64], usize)> {
+#[inline]
+pub(super) fn source<'a>(node: &Number, view: &View<'a>) -> Option<(&'a [f64], usize)> {
     let layout = view.layout;
     match *node {
         Number::Neighbor { neighbor, port } => {
             Some((view.published, (port * layout.len).wrapping_add_signed(layout.distances[neighbor]?)))
         }
-        Number::Variable(variable) => Some((view.states, variable * layout.len)),
+        Number::Variable(variable) => Some((view.variables, variable * layout.len)),
         _ => None,
     }
 }
 
-/// On the sparse path a neighbour or a variable is copied to its register.
-pub(super) fn gather(node: &Number, view: &View<f64, f64>, batch: Batch, out: &mut Lanes) {
-    if let (Batch::Gathered(indices), Some((array, origin))) = (batch, source(node, view)) {
-        out.iter_mut().zip(indices).for_each(|(out, &index)| *out = array[origin.wrapping_add(index as usize)]);
-    }
-}
-
-/// On the dense path it is read where it lies.
+/// On the dense path a neighbour or a variable is read where it lies.
 #[derive(Default)]
 pub(super) struct InPlace<'a> {
     /// For each node, the values that it has for the cells from `first_word` on. Empty if it must be computed.
@@ -41,11 +30,10 @@ pub(super) struct InPlace<'a> {
 impl<'a> InPlace<'a> {
     /// Words must come in rising order.
     #[inline]
-    pub(super) fn of(&mut self, batch: Batch, graph: &Graph, view: &View<'a, f64, f64>) -> Windows<'_> {
-        let Batch::Word { word, .. } = batch else { return Windows { arrays: &[], start: 0 } };
+    pub(super) fn at(&mut self, word: usize, graph: &Graph, view: &View<'a>) -> Windows<'_> {
         if self.arrays.is_empty() {
             let rest = |(array, origin): (&'a [f64], usize)| &array[origin.wrapping_add(word * LANES)..];
-            self.arrays.extend(graph.numbers.iter().map(|node| source(node, view).map_or(&[][..], rest)));
+            self.arrays.extend(graph.numbers.iter().map(|(node, _)| source(node, view).map_or(&[][..], rest)));
             self.first_word = word;
         }
         Windows { arrays: &self.arrays, start: (word - self.first_word) * LANES }
@@ -60,6 +48,9 @@ pub(super) struct Windows<'a> {
 }
 
 impl<'a> Windows<'a> {
+    /// The sparse path gathers all that it reads into registers.
+    pub(super) const NONE: Self = Self { arrays: &[], start: 0 };
+
     #[inline(always)]
     pub(super) fn get(&self, id: NumberId) -> Option<&'a Lanes> {
         self.arrays.get(id.0)?.get(self.start..)?.first_chunk()
@@ -78,7 +69,7 @@ impl<'a> Operands<'a> {
     pub(super) fn get(&self, id: NumberId) -> &'a Lanes {
         match self.windows.get(id) {
             Some(window) => window,
-            None => &self.registers[id.0].0,
+            None => self.registers[id.0].lanes(),
         }
     }
 }

@@ -13,8 +13,8 @@ use crate::{
 type Slot = (Time, usize);
 
 #[derive(Clone)]
-pub(in crate::tile) struct Inertial<V> {
-    pub(super) latest: Planes<V>,
+pub(in crate::tile) struct Inertial {
+    pub(super) latest: Planes<f64>,
     /// Never, for a timer that does not run.
     timers: Planes<Time>,
     /// Exactly the cells whose timers run, as masks that are never 0.
@@ -23,8 +23,8 @@ pub(in crate::tile) struct Inertial<V> {
     flips: Journal<(Slot, u64)>,
 }
 
-impl<V: Clone> Inertial<V> {
-    pub(super) fn new(initial: &Planes<V>) -> Self {
+impl Inertial {
+    pub(super) fn new(initial: &Planes<f64>) -> Self {
         let timers = Planes::new(vec![Time::NEVER; initial.len], initial.len);
         Self { latest: initial.clone(), timers, agenda: BTreeMap::new(), flips: Journal::default() }
     }
@@ -33,7 +33,7 @@ impl<V: Clone> Inertial<V> {
         self.agenda.first_key_value().map_or(Time::NEVER, |(&(time, _), _)| time)
     }
 
-    pub(super) fn accept(&mut self, run: &Run<V>, due: Time) {
+    pub(super) fn accept(&mut self, run: &Run<f64>, due: Time) {
         self.latest.write(run);
         let (mut left, mut moved) = (run.mask, 0);
         while left != 0 {
@@ -45,7 +45,7 @@ impl<V: Clone> Inertial<V> {
             left &= !together;
         }
         if moved != 0 {
-            self.timers.fill(0, run.start, moved, &due);
+            self.timers.fill(0, run.start, moved, due);
             self.flip((due, run.start), moved);
         }
     }
@@ -65,22 +65,22 @@ impl<V: Clone> Inertial<V> {
     }
 
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<V>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<f64>)) {
         for (&(_, start), &cells) in self.agenda.iter().take_while(|((time, _), _)| *time == now) {
             (0..self.latest.count()).for_each(|port| visit(&self.latest.run(port, start, cells)));
         }
     }
 
-    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
         self.for_each_due(now, |run| published.write(run));
         while let Some(entry) = self.agenda.first_entry().filter(|entry| entry.key().0 == now) {
             let (slot, cells) = entry.remove_entry();
             self.flips.push((slot, cells));
-            self.timers.fill(0, slot.1, cells, &Time::NEVER);
+            self.timers.fill(0, slot.1, cells, Time::NEVER);
         }
     }
 
-    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, &Run<V>)) {
+    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, &Run<f64>)) {
         for (word, mut left) in own.iter().copied().enumerate() {
             while left != 0 {
                 let (due, together) = self.same_timer(word * LANES, left);
@@ -99,7 +99,7 @@ fn flip(agenda: &mut BTreeMap<Slot, u64>, slot: Slot, cells: u64) {
     }
 }
 
-impl<V: Clone> Reversible for Inertial<V> {
+impl Reversible for Inertial {
     fn begin(&mut self) {
         self.latest.begin();
         self.timers.begin();

@@ -21,13 +21,13 @@ pub enum Delay {
 }
 
 #[derive(Clone)]
-pub(super) enum Delays<V> {
-    Transport(Transport<V>),
-    Inertial(Inertial<V>),
+pub(super) enum Delays {
+    Transport(Transport),
+    Inertial(Inertial),
 }
 
-impl<V: Clone> Delays<V> {
-    pub(super) fn new(delay: Delay, initial: &Planes<V>) -> Self {
+impl Delays {
+    pub(super) fn new(delay: Delay, initial: &Planes<f64>) -> Self {
         match delay {
             Delay::Transport => Self::Transport(Transport::default()),
             Delay::Inertial => Self::Inertial(Inertial::new(initial)),
@@ -44,7 +44,7 @@ impl<V: Clone> Delays<V> {
 
     /// The values that results are compared with.
     #[inline]
-    pub(super) fn reference<'a>(&'a self, published: &'a Planes<V>) -> &'a Planes<V> {
+    pub(super) fn reference<'a>(&'a self, published: &'a Planes<f64>) -> &'a Planes<f64> {
         match self {
             Self::Transport(_) => published,
             Self::Inertial(inertial) => &inertial.latest,
@@ -53,7 +53,7 @@ impl<V: Clone> Delays<V> {
 
     /// Schedules the changed results of some `lanes` of a batch for the time `due`.
     #[inline]
-    pub(super) fn accept(&mut self, port: usize, batch: Batch, lanes: u64, values: &[V], due: Time) {
+    pub(super) fn accept(&mut self, port: usize, batch: Batch, lanes: u64, values: &[f64], due: Time) {
         match self {
             Self::Transport(_) if due == Time::NEVER => {}
             Self::Transport(transport) => {
@@ -66,7 +66,7 @@ impl<V: Clone> Delays<V> {
 
     /// Visits the outputs of the time `now`, those of one cell in its order. Every run starts at a multiple of 64.
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(&Run<V>)) {
+    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(&Run<f64>)) {
         match self {
             Self::Transport(transport) => transport.for_each_due(now, visit),
             Self::Inertial(inertial) => inertial.for_each_due(now, visit),
@@ -74,7 +74,7 @@ impl<V: Clone> Delays<V> {
     }
 
     /// Moves the outputs of the time `now` into `published`.
-    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
         match self {
             Self::Transport(transport) => transport.publish(now, published),
             Self::Inertial(inertial) => inertial.publish(now, published),
@@ -88,10 +88,18 @@ impl<V: Clone> Delays<V> {
     }
 
     /// Visits all that is held for the cells `own`, with the time that it is due. Accepting it in this order restores it.
-    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, &Run<V>)) {
+    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, &Run<f64>)) {
         match self {
             Self::Transport(transport) => transport.for_each_held(visit),
             Self::Inertial(inertial) => inertial.for_each_held(own, visit),
+        }
+    }
+
+    /// Arrays in which every value that is held occurs.
+    pub(super) fn values(&self) -> Vec<&[f64]> {
+        match self {
+            Self::Transport(transport) => transport.values().collect(),
+            Self::Inertial(inertial) => vec![&inertial.latest.values],
         }
     }
 
@@ -102,7 +110,7 @@ impl<V: Clone> Delays<V> {
         }
     }
 
-    pub(super) fn undo(&mut self, published: &mut Planes<V>) {
+    pub(super) fn undo(&mut self, published: &mut Planes<f64>) {
         match self {
             Self::Transport(transport) => transport.undo(published),
             Self::Inertial(inertial) => inertial.undo(),

@@ -9,38 +9,32 @@ use crate::tile::{
     writes::{Length, Run, Writes},
 };
 
-#[derive(Clone)]
-pub(in crate::tile) struct Transport<V> {
-    queue: BTreeMap<Time, Writes<V>>,
+#[derive(Clone, Default)]
+pub(in crate::tile) struct Transport {
+    queue: BTreeMap<Time, Writes<f64>>,
     /// Within a round, the memory of the outputs just given. It is in the cache, and the round's results go there.
-    spare: Writes<V>,
+    spare: Writes<f64>,
     /// The time whose outputs got that memory.
     heir: Option<Time>,
     /// The time last opened in this round, whose length the journal has already.
     opened: Option<Time>,
-    pub(super) journal: Journal<Change<V>>,
+    pub(super) journal: Journal<Change>,
 }
 
-pub(super) enum Change<V> {
+pub(super) enum Change {
     /// The outputs of a time were swapped with the values that they replaced, so this costs no copy.
-    Published(Time, Writes<V>),
+    Published(Time, Writes<f64>),
     Extended(Time, Length),
 }
 
-impl<V> Default for Transport<V> {
-    fn default() -> Self {
-        Self { queue: BTreeMap::new(), spare: Writes::default(), heir: None, opened: None, journal: Journal::default() }
-    }
-}
-
-impl<V: Clone> Transport<V> {
+impl Transport {
     pub(super) fn next(&self) -> Time {
         self.queue.first_key_value().map_or(Time::NEVER, |(&time, _)| time)
     }
 
     /// The outputs of the time `due`, to which the caller adds at least one.
     #[inline]
-    pub(super) fn open(&mut self, due: Time) -> &mut Writes<V> {
+    pub(super) fn open(&mut self, due: Time) -> &mut Writes<f64> {
         let outputs = self.queue.entry(due).or_insert_with(|| {
             self.heir.get_or_insert(due);
             std::mem::take(&mut self.spare)
@@ -52,21 +46,21 @@ impl<V: Clone> Transport<V> {
     }
 
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<V>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<f64>)) {
         let Some(outputs) = self.queue.get(&now) else { return };
         for run in outputs.runs() {
             visit(&run);
         }
     }
 
-    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<V>) {
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
         let Some(mut outputs) = self.queue.remove(&now) else { return };
         outputs.swap(&mut published.values, published.len);
         if self.journal.is_recording() {
             self.spare = outputs.empty_twin();
             self.journal.push(Change::Published(now, outputs));
         } else {
-            outputs.truncate(Length::default());
+            outputs.clear();
             self.spare = outputs;
         }
     }
@@ -80,13 +74,17 @@ impl<V: Clone> Transport<V> {
         self.opened = None;
     }
 
-    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, &Run<V>)) {
+    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, &Run<f64>)) {
         for (&due, outputs) in &self.queue {
             outputs.runs().for_each(|run| visit(due, &run));
         }
     }
 
-    pub(super) fn undo(&mut self, published: &mut Planes<V>) {
+    pub(super) fn values(&self) -> impl Iterator<Item = &[f64]> {
+        self.queue.values().map(Writes::values)
+    }
+
+    pub(super) fn undo(&mut self, published: &mut Planes<f64>) {
         self.end_round();
         for change in self.journal.undo() {
             match change {

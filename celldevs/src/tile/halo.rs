@@ -1,0 +1,99 @@
+//! The outputs of a tile that lie in the halo of another, or in its own across a wrapped border.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    definition::Definition,
+    writes::{Run, Writes},
+};
+use crate::{
+    grid::{LANES, Layout, Point, overlaps},
+    tuples::{Elements, Tuples, handle, slot},
+};
+
+/// The outputs of one round that another tile sees, with the indices that they have in that tile.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Halo {
+    writes: Writes<f64>,
+    /// A handle means nothing to another tile, so on the way it is a place in this list.
+    tuples: Vec<Elements>,
+}
+
+impl Halo {
+    /// Takes along the elements of all tuples among `writes`.
+    pub(super) fn pack(mut writes: Writes<f64>, sender: &Tuples) -> Self {
+        let mut tuples = Vec::new();
+        if sender.in_use() {
+            writes.map(|value| {
+                let Some(elements) = sender.get(value) else { return value };
+                tuples.push(Elements::from_slice(elements));
+                handle(tuples.len() - 1)
+            });
+        }
+        Self { writes, tuples }
+    }
+
+    /// Visits the writes, after adding their tuples to those of the `receiver`.
+    pub(super) fn unpack(&self, receiver: &mut Tuples, visit: impl FnMut(Run<f64>)) {
+        if self.tuples.is_empty() {
+            return self.writes.runs().for_each(visit);
+        }
+        let mut writes = self.writes.clone();
+        writes.map(|value| slot(value).map_or(value, |place| receiver.add(self.tuples[place].clone())));
+        writes.runs().for_each(visit);
+    }
+}
+
+/// Which cells of each word lie in which halos.
+pub(super) struct Exports {
+    /// Where the entries of each word begin, and last where they end. It is empty if there are no entries at all.
+    starts: Vec<u32>,
+    entries: Vec<Export>,
+}
+
+struct Export {
+    mask: u64,
+    /// The index in the reader, less the index here.
+    shift: isize,
+    halo: usize,
+}
+
+impl Exports {
+    /// The exports of a tile to the other tiles that read it, in the order of their numbers, and those to itself.
+    pub(super) fn of_tile(definition: &Definition, layout: &Layout, tile: usize) -> (Self, Self) {
+        let (mut exports, mut wraps) = (Vec::new(), Vec::new());
+        let mut others = 0;
+        for same_reader in overlaps(&definition.lattice, &definition.cuts, tile).chunk_by(|a, b| a.reader == b.reader) {
+            let reader = same_reader[0].reader;
+            let theirs = Layout::new(&definition.lattice, definition.cuts.region(reader));
+            let (entries, halo) = if reader == tile { (&mut wraps, 0) } else { (&mut exports, others) };
+            for overlap in same_reader {
+                layout.for_each_word(&overlap.cells, |word, mask, line| {
+                    let seen: Point = line.iter().zip(&overlap.shift).map(|(at, shift)| at + shift).collect();
+                    let shift = theirs.index(&seen) as isize - layout.index(line) as isize;
+                    entries.push((word, Export { mask, shift, halo }));
+                });
+            }
+            others += usize::from(reader != tile);
+        }
+        (Self::new(exports, layout.words()), Self::new(wraps, layout.words()))
+    }
+
+    fn new(mut entries: Vec<(usize, Export)>, words: usize) -> Self {
+        entries.sort_by_key(|entry| entry.0);
+        let start = |word| entries.partition_point(|entry| entry.0 < word) as u32;
+        let starts = if entries.is_empty() { Vec::new() } else { (0..=words).map(start).collect() };
+        Self { starts, entries: entries.into_iter().map(|entry| entry.1).collect() }
+    }
+
+    /// Adds to each of `halos` the part of `run`, which starts a word, that lies in it.
+    #[inline(always)]
+    pub(super) fn copy(&self, run: &Run<f64>, halos: &mut [Writes<f64>]) {
+        let Some(&[first, end]) = self.starts.get(run.start / LANES..).and_then(<[u32]>::first_chunk) else { return };
+        for export in &self.entries[first as usize..end as usize] {
+            if run.mask & export.mask != 0 {
+                halos[export.halo].push_shifted(run, run.mask & export.mask, export.shift);
+            }
+        }
+    }
+}
