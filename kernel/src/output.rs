@@ -30,6 +30,9 @@ pub trait Sink<T>: Send {
     /// Hears, now and then, that everything before `time` has committed, and about how many events that took.
     fn progress(&mut self, _time: Time, _events: u64) {}
 
+    /// Hears, just before each call of [`Sink::progress`], about how many events have run so far, undone ones included.
+    fn effort(&mut self, _processed_events: u64) {}
+
     /// Makes what was written durable, and returns what the sink needs to go on from here, such as the lengths of its
     /// files. It comes back as [`Checkpoint::sink_state`](crate::Checkpoint::sink_state).
     fn checkpoint(&mut self) -> io::Result<Vec<u8>> {

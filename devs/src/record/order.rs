@@ -55,6 +55,10 @@ impl<S: Sink<Record> + ?Sized> Sink<Record> for InOrder<'_, S> {
         self.sink.progress(time, events);
     }
 
+    fn effort(&mut self, processed_events: u64) {
+        self.sink.effort(processed_events);
+    }
+
     fn checkpoint(&mut self) -> io::Result<Vec<u8>> {
         self.sink.checkpoint()
     }

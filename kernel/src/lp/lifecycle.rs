@@ -58,6 +58,7 @@ impl<'m, M: Model> Lp<'m, M> {
         let lookaheads = members.iter().map(|&member| model.lookahead(member));
         let declared = lookaheads.fold(Lookahead::new(Time::NEVER), Lookahead::weakest);
         let (send_delay, to_anyone) = links.least_delays(declared.send_delay());
+        let directory = Directory::new(&partition, id);
         let (objects, incarnation) = (partition.objects(), 0);
         Ok(Self {
             id,
@@ -66,7 +67,7 @@ impl<'m, M: Model> Lp<'m, M> {
             slots,
             anti_messages: AntiMessages::new(),
             effects: Effects {
-                directory: Directory::new(&members),
+                directory,
                 queue: InputQueue::new(),
                 outbox: Vec::new(),
                 sent_at: Vec::new(),

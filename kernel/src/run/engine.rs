@@ -150,10 +150,10 @@ impl<M: Model> Engine for Typed<'_, M> {
 
     fn take_committed(&mut self) -> (Progress, Option<Batch>) {
         let lp = &mut self.lp;
-        let events = lp.statistics.processed_events - lp.statistics.undone_events;
+        let (processed, undone) = (lp.statistics.processed_events, lp.statistics.undone_events);
         let emissions = if lp.effects.emitted.is_empty() { Vec::new() } else { lp.take_committed() };
         let batch = (!emissions.is_empty()).then(|| Batch::new(lp.id(), Kind::Emissions, emissions));
-        (Progress { frontier: lp.frontier, events }, batch)
+        (Progress { frontier: lp.frontier, processed, undone }, batch)
     }
 
     fn save(&self, records: &mut Records) -> Result<(), RecordError> {

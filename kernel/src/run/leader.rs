@@ -27,7 +27,10 @@ pub(super) struct Leader<'a> {
     orders: Vec<Order>,
     /// The end of the current stretch. There is none while the objects are initialized.
     end: Option<VirtualTime>,
-    interrupt: Interrupt,
+    /// The end of the stretch before.
+    start: VirtualTime,
+    cut: Cut,
+    is_interrupted: bool,
     /// The state of all LPs, from the end of a stretch until the next is planned.
     halted: Option<Halt>,
     writer: Option<Writer>,
@@ -37,10 +40,11 @@ pub(super) struct Leader<'a> {
     report: Option<Report>,
 }
 
+/// The steps by which a stretch is cut short, for an interrupt or a checkpoint.
 #[derive(PartialEq)]
-enum Interrupt {
+enum Cut {
     None,
-    /// It came while no stretch was under way, and waits for the next.
+    /// It is wanted, and waits for a stretch to be under way.
     Pending,
     Pausing,
     Agreed,
@@ -53,7 +57,9 @@ impl<'a> Leader<'a> {
             results,
             orders: Vec::new(),
             end: None,
-            interrupt: Interrupt::None,
+            start: VirtualTime::ZERO,
+            cut: Cut::None,
+            is_interrupted: false,
             halted: None,
             writer: None,
             after_saving: None,
@@ -98,10 +104,10 @@ impl<'a> Leader<'a> {
     }
 
     /// Writes the results that all LPs have committed.
-    pub(super) fn advance(&mut self, Progress { frontier, events }: Progress) -> Result<(), Error> {
+    pub(super) fn advance(&mut self, Progress { frontier, processed, undone }: Progress) -> Result<(), Error> {
         self.results.write(frontier)?;
         if self.stop.is_none() {
-            self.results.progress(frontier.time().min(self.shared.settings.until), events);
+            self.results.progress(frontier.time().min(self.shared.settings.until), processed, undone);
         }
         self.writer.as_mut().map_or(Ok(()), Writer::poll)
     }
@@ -109,11 +115,17 @@ impl<'a> Leader<'a> {
     /// Acts on a note. `clock` is the transport's.
     pub(super) fn hear(&mut self, note: Note, clock: Duration) -> Result<(), Error> {
         match note {
-            Note::Interrupted => self.interrupt = Interrupt::Pending,
+            Note::Interrupted => {
+                self.is_interrupted = true;
+                self.ask_for_cut();
+            }
+            // The ranks of a job get one signal at slightly different times, and one checkpoint serves them all.
+            Note::CheckpointWanted if self.writer.is_none() || self.after_saving.is_some() => {}
+            Note::CheckpointWanted => self.ask_for_cut(),
             Note::Failed(error) => return Err(*error),
             Note::Paused(latest) => {
-                self.end = self.end.map(|end| end.min(VirtualTime::past(latest)));
-                self.interrupt = Interrupt::Agreed;
+                self.end = self.end.map(|end| end.min(VirtualTime::past(latest).max(self.start)));
+                self.cut = Cut::Agreed;
                 self.orders.extend(self.end.map(Order::EndAt));
             }
             Note::Halted(halt) if halt.in_transit == 0 => self.halted = Some(halt),
@@ -128,15 +140,21 @@ impl<'a> Leader<'a> {
                 self.report = self.stop.map(|stop| self.sum_up(*summary, stop, clock));
             }
         }
-        if let Some(halt) = self.halted.take_if(|_| self.interrupt != Interrupt::Pausing) {
+        if let Some(halt) = self.halted.take_if(|_| self.cut != Cut::Pausing) {
             self.end_stretch(halt)?;
         }
         let is_running = self.end.is_some() && self.after_saving.is_none() && self.stop.is_none();
-        if self.interrupt == Interrupt::Pending && is_running {
-            self.interrupt = Interrupt::Pausing;
+        if self.cut == Cut::Pending && is_running {
+            self.cut = Cut::Pausing;
             self.orders.push(Order::Pause);
         }
         Ok(())
+    }
+
+    fn ask_for_cut(&mut self) {
+        if self.cut == Cut::None {
+            self.cut = Cut::Pending;
+        }
     }
 
     /// Decides whether the run goes on, and has the state saved first if the run keeps checkpoints.
@@ -146,7 +164,7 @@ impl<'a> Leader<'a> {
         self.stop = match reached {
             _ if next == VirtualTime::NEVER => Some((StopReason::Exhausted, latest)),
             _ if next.time() > settings.until => Some((StopReason::Until, settings.until)),
-            Some(reached) if self.interrupt == Interrupt::Agreed => Some((StopReason::Interrupted, reached)),
+            Some(reached) if self.is_interrupted => Some((StopReason::Interrupted, reached)),
             _ => None,
         };
         let order = match self.stop {
@@ -170,6 +188,10 @@ impl<'a> Leader<'a> {
     /// A stretch ends at the first multiple of the checkpoint period that has something to save.
     fn plan_stretch(&mut self, next: VirtualTime, shape: Shape) -> Order {
         let settings = self.shared.settings;
+        self.start = self.end.unwrap_or(VirtualTime::ZERO);
+        if self.cut == Cut::Agreed {
+            self.cut = Cut::None;
+        }
         let period = settings.checkpoint_every.nanos();
         let due = Time::from_nanos(next.time().nanos().div_ceil(period).max(1).saturating_mul(period));
         Order::Run(*self.end.insert(VirtualTime::past(due.min(settings.until))), shape)

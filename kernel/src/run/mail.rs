@@ -21,21 +21,28 @@ pub(super) enum Mail {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Progress {
     pub(super) frontier: VirtualTime,
-    pub(super) events: u64,
+    /// The events that have run, and how many of those have been undone.
+    pub(super) processed: u64,
+    pub(super) undone: u64,
 }
 
 impl Progress {
-    pub(super) const NONE: Self = Self { frontier: VirtualTime::ZERO, events: 0 };
+    pub(super) const NONE: Self = Self { frontier: VirtualTime::ZERO, processed: 0, undone: 0 };
 
     pub(super) fn combine(self, other: Self) -> Self {
-        Self { frontier: self.frontier.min(other.frontier), events: self.events.saturating_add(other.events) }
+        Self {
+            frontier: self.frontier.min(other.frontier),
+            processed: self.processed.saturating_add(other.processed),
+            undone: self.undone.saturating_add(other.undone),
+        }
     }
 }
 
-/// A message up the tree to the leader. The first two kinds speak for any LP of a subtree, and the others for all.
+/// A message up the tree to the leader. The first three kinds speak for any LP of a subtree, and the others for all.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Note {
     Interrupted,
+    CheckpointWanted,
     Failed(Box<Error>),
     /// The protocol is paused, and has committed nothing after this time.
     Paused(Time),

@@ -21,8 +21,8 @@ pub(super) trait Results: Send {
     /// that, writes what is before the fault and returns it.
     fn write(&mut self, frontier: VirtualTime) -> Result<(), Error>;
 
-    /// See [`Sink::progress`].
-    fn progress(&mut self, time: Time, events: u64);
+    /// See [`Sink::effort`] and [`Sink::progress`].
+    fn progress(&mut self, time: Time, processed: u64, undone: u64);
 
     /// See [`Sink::checkpoint`].
     fn checkpoint(&mut self) -> io::Result<Vec<u8>>;
@@ -93,8 +93,9 @@ impl<O: Data> Results for Merge<'_, O> {
         fault.map_or(Ok(()), |fault| Err(fault.into()))
     }
 
-    fn progress(&mut self, time: Time, events: u64) {
-        self.sink.progress(time, events);
+    fn progress(&mut self, time: Time, processed: u64, undone: u64) {
+        self.sink.effort(processed);
+        self.sink.progress(time, processed.saturating_sub(undone));
     }
 
     fn checkpoint(&mut self) -> io::Result<Vec<u8>> {

@@ -59,6 +59,7 @@ pub(crate) struct Settings<'a> {
     identity: String,
     checkpoint: Option<PathBuf>,
     checkpoint_every: Time,
+    checkpoint_request: Option<&'a AtomicBool>,
     resume: Option<&'a Checkpoint>,
 }
 
@@ -71,6 +72,10 @@ impl Settings<'_> {
             return Err(Error::Settings("the time between checkpoints cannot be zero".into()));
         }
         self.resume.map_or(Ok(()), |saved| saved.verify(&self.identity, self.seed, self.until))
+    }
+
+    fn take_checkpoint_request(&self) -> bool {
+        self.checkpoint_request.is_some_and(|flag| flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed))
     }
 
     fn is_interrupted(&self) -> bool {
@@ -91,6 +96,7 @@ impl<'a, M: Model> Simulation<'a, M> {
             identity: if M::LAYERED { String::new() } else { format!("{} objects", model.objects()) },
             checkpoint: None,
             checkpoint_every: Time::NEVER,
+            checkpoint_request: None,
             resume: None,
         };
         let transport = Box::new(Threads::new(1));
@@ -163,6 +169,13 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
     /// [`Time::NEVER`].
     pub fn checkpoint(mut self, path: impl Into<PathBuf>, every: Time) -> Self {
         (self.settings.checkpoint, self.settings.checkpoint_every) = (Some(path.into()), every);
+        self
+    }
+
+    /// Whenever `flag` is set, in any process, clears it, saves the [checkpoint](Self::checkpoint) at a committed time,
+    /// and goes on.
+    pub fn save_on(mut self, flag: &'a AtomicBool) -> Self {
+        self.settings.checkpoint_request = Some(flag);
         self
     }
 

@@ -158,7 +158,7 @@ impl<'a> Post<'a> {
     pub(super) fn tell(&mut self, endpoint: &mut dyn Endpoint, note: Note) {
         let note = match note {
             Note::Interrupted => (!mem::replace(&mut self.has_passed_interrupt, true)).then_some(Note::Interrupted),
-            Note::Failed(error) => Some(Note::Failed(error)),
+            Note::CheckpointWanted | Note::Failed(_) => Some(note),
             Note::Paused(latest) => self.paused.add(latest, Ord::max).map(Note::Paused),
             Note::Halted(halt) => self.halted.add(halt, Halt::combine).map(Note::Halted),
             Note::Saved => self.saved.add((), |(), ()| ()).map(|()| Note::Saved),

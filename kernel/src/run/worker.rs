@@ -73,8 +73,9 @@ enum Phase {
     Halted,
 }
 
+/// The steps by which a stretch is cut short.
 #[derive(PartialEq)]
-enum Interrupt {
+enum Cut {
     None,
     /// The protocol is paused until the LPs have agreed on an end.
     Pausing,
@@ -86,7 +87,8 @@ struct Runner<'a> {
     shared: &'a Shared<'a>,
     engine: Box<dyn Engine + 'a>,
     phase: Phase,
-    interrupt: Interrupt,
+    cut: Cut,
+    has_seen_interrupt: bool,
     memory: Memory,
     next_gauge_reading: Duration,
     /// When the last step ended, unless the LP has had to wait since.
@@ -103,7 +105,8 @@ impl<'a> Runner<'a> {
             shared,
             engine,
             phase: Phase::Initialized,
-            interrupt: Interrupt::None,
+            cut: Cut::None,
+            has_seen_interrupt: false,
             memory: Memory::Ample,
             next_gauge_reading: Duration::ZERO,
             last_step: None,
@@ -119,16 +122,10 @@ impl<'a> Runner<'a> {
         {
             self.obey(order, post, endpoint)?;
         }
-        // The LP pauses before the order comes, which among thousands of simulated LPs would take many steps of each.
-        if self.interrupt == Interrupt::None && self.shared.settings.is_interrupted() {
-            self.interrupt = Interrupt::Pausing;
-            post.tell(endpoint, Note::Interrupted);
-        }
+        self.watch_flags(post, endpoint);
         let step = match self.phase {
             _ if post.is_over => Step::Done,
-            Phase::Running if self.interrupt != Interrupt::Pausing && !endpoint.is_congested() => {
-                self.work(post, endpoint)?
-            }
+            Phase::Running if self.cut != Cut::Pausing && !endpoint.is_congested() => self.work(post, endpoint)?,
             Phase::Initialized => {
                 self.engine.announce().into_iter().for_each(|(to, news)| post.announce(endpoint, to, news));
                 post.in_transit += self.engine.flush(endpoint);
@@ -143,6 +140,20 @@ impl<'a> Runner<'a> {
             }
         };
         Ok(if post.orders.is_empty() { step } else { Step::Worked })
+    }
+
+    fn watch_flags(&mut self, post: &mut Post, endpoint: &mut dyn Endpoint) {
+        if !self.has_seen_interrupt && self.shared.settings.is_interrupted() {
+            self.has_seen_interrupt = true;
+            // The LP pauses before the order comes, which among thousands of simulated LPs takes many steps of each.
+            if self.cut == Cut::None {
+                self.cut = Cut::Pausing;
+            }
+            post.tell(endpoint, Note::Interrupted);
+        }
+        if self.shared.settings.take_checkpoint_request() {
+            post.tell(endpoint, Note::CheckpointWanted);
+        }
     }
 
     fn work(&mut self, post: &mut Post, endpoint: &mut dyn Endpoint) -> Result<Step, Error> {
@@ -192,14 +203,15 @@ impl<'a> Runner<'a> {
                 self.shared.forget_records();
                 self.engine.start(end, shape);
                 self.phase = Phase::Running;
+                self.cut = if self.has_seen_interrupt { Cut::Pausing } else { Cut::None };
             }
             Order::Pause => {
-                self.interrupt = Interrupt::Pausing;
+                self.cut = Cut::Pausing;
                 post.tell(endpoint, Note::Paused(self.engine.committed_until()));
             }
             Order::EndAt(end) => {
                 self.engine.end_at(end);
-                self.interrupt = Interrupt::Agreed;
+                self.cut = Cut::Agreed;
             }
             Order::Recount => self.halt(post, endpoint)?,
             Order::Save => post.start_upload(self.save()?),

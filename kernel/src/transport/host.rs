@@ -10,13 +10,16 @@ use std::{
 use crossbeam_channel::{Receiver, Sender};
 
 use super::{
-    Batch, Endpoint, Worker,
+    Batch, Endpoint, LP_MEMORY, Worker,
     backoff::{Backoff, LONGEST_WAIT},
 };
 use crate::{LpId, protocol::Step};
 
 /// The usual size of a main thread's, so that a model that runs on one LP runs on all.
 const STACK: usize = 8 << 20;
+
+/// An LP with a thread also uses some pages of its stack.
+pub(super) const THREAD_MEMORY: u64 = LP_MEMORY + (16 << 10);
 
 pub(super) struct Host {
     lps: Range<u32>,

@@ -16,6 +16,9 @@ pub use self::mpi::{Mpi, World};
 pub use self::{batch::Batch, simulated::Simulated, threads::Threads};
 use crate::{Error, LpId, protocol::Step};
 
+/// The least that the kernel holds for an LP with no objects.
+const LP_MEMORY: u64 = 8 << 10;
+
 /// Builds the [`Worker`] of an LP, on the thread that will step it.
 pub type Start<'a, 'w> = dyn Fn(LpId) -> Box<dyn Worker + 'w> + Sync + 'a;
 
@@ -23,6 +26,12 @@ pub type Start<'a, 'w> = dyn Fn(LpId) -> Box<dyn Worker + 'w> + Sync + 'a;
 pub trait Transport: Sync {
     /// The number of LPs in all processes.
     fn lps(&self) -> u32;
+
+    /// The bytes that the LPs of this process take before any object is built, at the least. A caller can refuse a run
+    /// by this, before the system runs out of memory.
+    fn least_memory(&self) -> u64 {
+        0
+    }
 
     /// Starts each LP of this process and steps it until it is done.
     ///
@@ -60,6 +69,10 @@ pub trait Endpoint {
 impl<T: Transport + ?Sized> Transport for &T {
     fn lps(&self) -> u32 {
         (**self).lps()
+    }
+
+    fn least_memory(&self) -> u64 {
+        (**self).least_memory()
     }
 
     fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {

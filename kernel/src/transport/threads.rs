@@ -26,6 +26,10 @@ impl Transport for Threads {
         self.lps
     }
 
+    fn least_memory(&self) -> u64 {
+        u64::from(self.lps) * host::THREAD_MEMORY
+    }
+
     fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {
         let host = Host::new(0..self.lps, self.lps == 1 || host::cores() >= self.lps);
         let drive = |lp| host.drive(start(lp), &mut host.channels(lp));

@@ -1,8 +1,9 @@
 //! The endpoint of a rank's first LP, whose thread alone calls MPI.
 
-use std::{collections::BTreeMap, thread, time::Duration};
+use std::{thread, time::Duration};
 
 use crossbeam_channel::Select;
+use rustc_hash::FxHashMap;
 
 use super::{
     Layout, World,
@@ -12,7 +13,7 @@ use super::{
     world::nap,
 };
 use crate::{
-    LpId,
+    Error, LpId,
     transport::{
         Batch, Endpoint,
         backoff::LONGEST_WAIT,
@@ -21,27 +22,32 @@ use crate::{
 };
 
 pub(super) struct Gateway<'a> {
-    rank: u32,
+    world: &'a World,
     layout: Layout,
     host: &'a Host,
     channels: Channels<'a>,
     relay: &'a Relay,
     wire: Wire<'a>,
-    readers: Vec<Reader>,
-    /// The first failure of each rank that has had one. Every rank ends up with the same.
-    failures: BTreeMap<u32, String>,
+    readers: FxHashMap<u32, Reader>,
+    failure: Option<Failure>,
+}
+
+/// Why a rank has given up the run.
+struct Failure {
+    cause: String,
+    /// Whether it happened here. Otherwise another rank has told this one.
+    is_own: bool,
 }
 
 impl<'a> Gateway<'a> {
     pub(super) fn new(world: &'a World, layout: Layout, host: &'a Host, relay: &'a Relay) -> Self {
-        let readers = (0..layout.ranks).map(|_| Reader::default()).collect();
         let (channels, wire) = (host.channels(host.first()), Wire::new(world));
-        Self { rank: world.rank(), layout, host, channels, relay, wire, readers, failures: BTreeMap::new() }
+        Self { world, layout, host, channels, relay, wire, readers: FxHashMap::default(), failure: None }
     }
 
     /// Gives up the run. The other ranks hear of it when this one closes.
     pub(super) fn fail(&mut self, cause: String) {
-        self.failures.entry(self.rank).or_insert(cause);
+        self.failure.get_or_insert(Failure { cause, is_own: true });
         self.host.abandon();
     }
 
@@ -55,21 +61,23 @@ impl<'a> Gateway<'a> {
 
     /// Sends what is left and drops what still arrives, until no message is in flight. A run that fails ends with
     /// many that are, and MPI can neither finalize nor serve the next run before they have been received.
-    pub(super) fn close(mut self) -> Result<(), String> {
+    pub(super) fn close(mut self) -> Result<(), Error> {
         // The leader's last order may be among these, and another rank waits for it.
         self.load_parcels();
         self.persist(|gateway| {
-            let has_more = gateway.failures.is_empty() && gateway.wire.backlog() > 0;
+            let has_more = gateway.failure.is_none() && gateway.wire.backlog() > 0;
             has_more.then(|| gateway.wire.flush() | gateway.discard())
         });
-        // A rank that stops for another's failure repeats it, or its unfinished streams would seem cut short.
-        if let Some(cause) = self.failures.values().next().cloned() {
-            self.fail(cause);
+        let own = self.failure.as_ref().filter(|failure| failure.is_own).map(|failure| failure.cause.clone());
+        if own.is_some() {
+            self.wire.reach_all();
         }
-        self.wire.end(self.failures.get(&self.rank).map(String::as_str));
+        // A rank that stops for another's failure repeats it, or its unfinished streams would seem cut short.
+        self.wire.end(self.failure.as_ref().map(|failure| failure.cause.as_str()));
         self.persist(|gateway| (!gateway.wire.is_drained()).then(|| gateway.discard()));
         self.wire.close();
-        self.failures.into_values().next().map_or(Ok(()), Err)
+        // Several ranks may have failed, and all must give the same error.
+        self.world.gather(&own)?.into_iter().flatten().next().map_or(Ok(()), |cause| Err(Error::Transport(cause)))
     }
 
     /// Repeats `attempt`, which says whether it moved anything, until it gives `None`.
@@ -111,36 +119,37 @@ impl<'a> Gateway<'a> {
 
     /// Puts the batches that have arrived into their LPs' inboxes.
     fn deliver(&mut self) -> bool {
-        let Self { rank: here, layout, host, channels, relay, wire, readers, failures } = self;
+        let Self { world, layout, host, channels, relay, wire, readers, failure } = self;
+        let here = world.rank();
         wire.poll(|rank, piece| {
-            let reader = &mut readers[rank as usize];
-            let mut fail = |origin: u32, cause: String| {
-                failures.entry(origin).or_insert(cause);
+            let reader = readers.entry(rank).or_default();
+            let mut fail = |is_own: bool, cause: String| {
+                failure.get_or_insert(Failure { cause, is_own });
                 host.abandon();
             };
             match piece {
                 Piece::Data(mut chunk) => {
                     while let Some((to, batch)) = reader.read(&mut chunk) {
                         if layout.rank_of(batch.sender()) != rank || !relay.is_local(to) {
-                            return fail(*here, format!("a message from rank {rank} to rank {here} is damaged"));
+                            return fail(true, format!("a message from rank {rank} to rank {here} is damaged"));
                         }
                         relay.expect(to, &batch);
                         channels.send(to, batch);
                     }
                 }
-                Piece::End { failure: Some(cause) } => fail(rank, cause),
+                Piece::End { failure: Some(cause) } => fail(false, cause),
                 Piece::End { failure: None } if reader.is_between_frames() => {}
                 Piece::End { failure: None } => {
-                    fail(*here, format!("a message from rank {rank} to rank {here} is cut short"));
+                    fail(true, format!("a message from rank {rank} to rank {here} is cut short"));
                 }
             }
         })
     }
 
     fn discard(&mut self) -> bool {
-        self.wire.poll(|rank, piece| {
+        self.wire.poll(|_, piece| {
             if let Piece::End { failure: Some(cause) } = piece {
-                self.failures.insert(rank, cause);
+                self.failure.get_or_insert(Failure { cause, is_own: false });
             }
         })
     }

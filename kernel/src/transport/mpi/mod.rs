@@ -16,7 +16,10 @@ use std::{ops::Range, thread};
 
 pub use self::world::World;
 use self::{gateway::Gateway, relay::Relay};
-use super::{Start, Transport, host::Host};
+use super::{
+    Start, Transport,
+    host::{Host, THREAD_MEMORY},
+};
 use crate::{Error, LpId};
 
 /// The same number of LPs in each rank of a [`World`]. Batches between the threads of one rank are never serialized.
@@ -54,6 +57,10 @@ impl Transport for Mpi<'_> {
         self.layout.ranks.saturating_mul(self.layout.threads)
     }
 
+    fn least_memory(&self) -> u64 {
+        u64::from(self.layout.threads) * THREAD_MEMORY
+    }
+
     fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {
         // This is a barrier too, so no message of this run meets a receive of the last.
         self.check_layout()?;
@@ -72,7 +79,7 @@ impl Transport for Mpi<'_> {
             }
             Err(cause) => gateway.fail(cause),
         });
-        gateway.close().map_err(Error::Transport)
+        gateway.close()
     }
 }
 

@@ -16,6 +16,7 @@ pub(super) fn line_up(world: &World) {
         return;
     }
     let (mut wire, backoff) = (Wire::new(world), Backoff::new(false));
+    wire.reach_all();
     wire.end(None);
     while !wire.is_drained() {
         if !wire.poll(|_, _| {}) {

@@ -64,8 +64,19 @@ impl<'w> Request<'w> {
         Self { handle: Some(handle), buffer, _initialized: PhantomData }
     }
 
-    /// Whether a send is complete.
-    pub(super) fn is_sent(&mut self) -> bool {
+    /// Enters a barrier among all ranks.
+    pub(super) fn barrier(_: &'w World) -> Self {
+        let mut handle = MaybeUninit::uninit();
+        // SAFETY: MPI sets the handle or aborts the job.
+        let handle = unsafe {
+            ffi::MPI_Ibarrier(ffi::RSMPI_COMM_WORLD, handle.as_mut_ptr());
+            handle.assume_init()
+        };
+        Self { handle: Some(handle), buffer: Vec::new(), _initialized: PhantomData }
+    }
+
+    /// Whether a send or a barrier is complete.
+    pub(super) fn is_complete(&mut self) -> bool {
         self.test().is_some() || self.handle.is_none()
     }
 
@@ -76,7 +87,7 @@ impl<'w> Request<'w> {
         Some(Arrival { rank: status.source_rank() as u32, tag: status.tag(), bytes: &self.buffer[..length] })
     }
 
-    /// Takes back a receive that no message can match any more.
+    /// Takes back a receive that no further message can match, or waits for the message that already has.
     pub(super) fn cancel(mut self) {
         if let Some(mut handle) = self.handle.take() {
             // SAFETY: the handle is active, and the buffer lives until the wait has completed it.

@@ -5,10 +5,15 @@
 //! At most [`WINDOW`] chunks are on their way to a rank, and among them is always one that completes only when that
 //! rank has asked for it. What a slow receiver has not taken therefore stays with the sender, where it gathers into
 //! fuller chunks and counts as congestion.
+//!
+//! A stream exists only once it is used, so a rank does not know which ones lead to it. The wire is drained as in Hoefler,
+//! Siebert and Lumsdaine's nonblocking consensus: a rank ends its streams with messages that complete when they are
+//! received, then enters a barrier, and goes on receiving until all have entered it.
 
 use std::collections::VecDeque;
 
 use mpi::Tag;
+use rustc_hash::FxHashMap;
 
 use super::{
     World,
@@ -34,21 +39,21 @@ pub(super) enum Piece<'a> {
 
 pub(super) struct Wire<'w> {
     world: &'w World,
-    links: Vec<Link<'w>>,
+    streams: FxHashMap<u32, Stream<'w>>,
     /// The ranks for which bytes wait.
     loaded: Vec<u32>,
     /// In the order posted.
     receives: VecDeque<Request<'w>>,
     /// Buffers to post again at the next poll: not while an LP waits for what came in them.
     emptied: Vec<Vec<u8>>,
-    /// How many streams to this rank have yet to end.
-    open: u32,
+    /// The barrier that this rank enters once its streams have been received to their ends.
+    barrier: Option<Request<'w>>,
 }
 
 #[derive(Default)]
-struct Link<'w> {
-    stream: Vec<u8>,
-    /// How much of the stream has been given to MPI.
+struct Stream<'w> {
+    bytes: Vec<u8>,
+    /// How many of the bytes have been given to MPI.
     posted: usize,
     chunks: usize,
     /// Retired in order, so that one which waits for the receiver holds back the window.
@@ -57,14 +62,13 @@ struct Link<'w> {
 
 impl<'w> Wire<'w> {
     pub(super) fn new(world: &'w World) -> Self {
-        let links = (0..world.ranks()).map(|_| Link::default()).collect();
         let (receives, emptied) = (VecDeque::new(), vec![vec![0; CHUNK]; POSTED]);
-        Self { world, links, loaded: Vec::new(), receives, emptied, open: world.ranks() - 1 }
+        Self { world, streams: FxHashMap::default(), loaded: Vec::new(), receives, emptied, barrier: None }
     }
 
     /// Lets `append` add to the stream for a rank.
     pub(super) fn write<T>(&mut self, rank: u32, append: impl FnOnce(&mut Vec<u8>) -> T) -> T {
-        let stream = &mut self.links[rank as usize].stream;
+        let stream = &mut self.streams.entry(rank).or_default().bytes;
         let was_empty = stream.is_empty();
         let outcome = append(stream);
         if was_empty && !stream.is_empty() {
@@ -75,43 +79,42 @@ impl<'w> Wire<'w> {
 
     /// The bytes that wait to be sent.
     pub(super) fn backlog(&self) -> usize {
-        self.loaded.iter().map(|&rank| &self.links[rank as usize]).map(|link| link.stream.len() - link.posted).sum()
+        self.loaded.iter().map(|rank| &self.streams[rank]).map(|stream| stream.bytes.len() - stream.posted).sum()
     }
 
     /// Sends what the windows have room for, and returns whether that was anything.
     pub(super) fn flush(&mut self) -> bool {
         let mut has_sent = false;
         self.loaded.retain(|&rank| {
-            let link = &mut self.links[rank as usize];
-            while link.posted < link.stream.len()
-                && let Some(mut chunk) = link.free_buffer()
+            let stream = self.streams.entry(rank).or_default();
+            while stream.posted < stream.bytes.len()
+                && let Some(mut chunk) = stream.free_buffer()
             {
                 chunk.clear();
-                chunk.extend_from_slice(&link.stream[link.posted..link.stream.len().min(link.posted + CHUNK)]);
-                link.posted += chunk.len();
-                link.chunks += 1;
+                chunk.extend_from_slice(&stream.bytes[stream.posted..stream.bytes.len().min(stream.posted + CHUNK)]);
+                stream.posted += chunk.len();
+                stream.chunks += 1;
                 let completion =
-                    if link.chunks.is_multiple_of(WINDOW / 2) { Completion::Matched } else { Completion::Copied };
-                link.sends.push_back(Request::send(self.world, chunk, rank, DATA, completion));
+                    if stream.chunks.is_multiple_of(WINDOW / 2) { Completion::Matched } else { Completion::Copied };
+                stream.sends.push_back(Request::send(self.world, chunk, rank, DATA, completion));
                 has_sent = true;
             }
-            link.forget_posted();
-            !link.stream.is_empty()
+            stream.forget_posted();
+            !stream.bytes.is_empty()
         });
         has_sent
     }
 
     /// Gives what has arrived to `take`, with its sender, and returns whether that was anything. It stops after a
-    /// window's worth, however fast the others send.
+    /// window's worth for each neighbour, however fast the others send.
     pub(super) fn poll(&mut self, mut take: impl FnMut(u32, Piece<'_>)) -> bool {
         self.post_receives();
         let mut pieces = 0;
-        while pieces < WINDOW * self.links.len()
+        while pieces < WINDOW * (self.streams.len() + 1)
             && let Some(Arrival { rank, tag, bytes }) = self.receives.front_mut().and_then(Request::arrival)
         {
             pieces += 1;
             if tag == END {
-                self.open -= 1;
                 let failure = (!bytes.is_empty()).then(|| String::from_utf8_lossy(bytes).into_owned());
                 take(rank, Piece::End { failure });
             } else {
@@ -129,19 +132,27 @@ impl<'w> Wire<'w> {
         self.receives.extend(self.emptied.drain(..).map(|buffer| Request::receive(self.world, buffer)));
     }
 
+    /// Makes a stream to every other rank, so that all of them get its end.
+    pub(super) fn reach_all(&mut self) {
+        let others = (0..self.world.ranks()).filter(|&rank| rank != self.world.rank());
+        others.for_each(|rank| _ = self.streams.entry(rank).or_default());
+    }
+
     /// Ends every stream from this rank, behind what has been flushed.
     pub(super) fn end(&mut self, failure: Option<&str>) {
         let text = failure.unwrap_or_default().as_bytes();
         self.loaded.clear();
-        for (rank, link) in (0..).zip(&mut self.links).filter(|&(rank, _)| rank != self.world.rank()) {
+        for (&rank, stream) in &mut self.streams {
             let text = text[..text.len().min(CHUNK)].to_vec();
-            link.sends.push_back(Request::send(self.world, text, rank, END, Completion::Copied));
+            stream.sends.push_back(Request::send(self.world, text, rank, END, Completion::Matched));
         }
     }
 
-    /// Whether, after [`Wire::end`], nothing is in flight from this rank or to it.
+    /// Whether every rank's streams have been received to their ends. It is asked after [`Wire::end`], between polls.
     pub(super) fn is_drained(&mut self) -> bool {
-        self.open == 0 && self.links.iter_mut().flat_map(|link| &mut link.sends).all(Request::is_sent)
+        let mut sends = self.streams.values_mut().flat_map(|stream| &mut stream.sends);
+        sends.all(Request::is_complete)
+            && self.barrier.get_or_insert_with(|| Request::barrier(self.world)).is_complete()
     }
 
     /// Leaves MPI with no request of this wire, which is drained.
@@ -150,23 +161,23 @@ impl<'w> Wire<'w> {
     }
 }
 
-impl Link<'_> {
+impl Stream<'_> {
     /// A buffer for the next chunk, if the window has room. Sends are tested only when it is full, because a test
     /// that fails costs a poll of the whole network.
     fn free_buffer(&mut self) -> Option<Vec<u8>> {
         if self.sends.len() < WINDOW {
             return Some(Vec::new());
         }
-        self.sends[0].is_sent().then(|| self.sends.pop_front())?.map(Request::into_buffer)
+        self.sends[0].is_complete().then(|| self.sends.pop_front())?.map(Request::into_buffer)
     }
 
     /// Moves the rest to the front only when that costs less than sending has.
     fn forget_posted(&mut self) {
-        if self.posted * 2 >= self.stream.len() {
-            self.stream.drain(..self.posted);
+        if self.posted * 2 >= self.bytes.len() {
+            self.bytes.drain(..self.posted);
             self.posted = 0;
-            if self.stream.is_empty() {
-                self.stream.shrink_to(KEPT);
+            if self.bytes.is_empty() {
+                self.bytes.shrink_to(KEPT);
             }
         }
     }

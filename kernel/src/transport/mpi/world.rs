@@ -148,13 +148,17 @@ impl World {
         host::cores() / self.sharers >= threads
     }
 
-    /// The one collective operation. Since there is no other, ranks that are at different points still meet.
+    /// The one collective operation between runs. Since there is no other, ranks that are at different points still meet.
     fn meet(&self, word: &Word) -> Vec<Word> {
         let (all, mine) = (self.universe.world(), encode(word).unwrap_or_default());
-        // A word too long for MPI's counts goes as an empty one, which reads as a departure.
-        let mine = if mine.len() <= Count::MAX as usize / self.ranks as usize { &mine[..] } else { &[] };
-        let (length, mut lengths) = (mine.len() as Count, vec![0; self.ranks as usize]);
+        let (length, mut lengths) = (mine.len() as u64, vec![0; self.ranks as usize]);
         request::scope(|scope| complete(all.immediate_all_gather_into(scope, &length, &mut lengths[..])));
+        // Words that are too long for MPI's counts go as empty ones, which read as departures.
+        let fits = lengths.iter().sum::<u64>() <= Count::MAX as u64;
+        let longest = if fits { u64::MAX } else { Count::MAX as u64 / u64::from(self.ranks) };
+        let lengths: Vec<Count> =
+            lengths.iter().map(|&length| if length <= longest { length as Count } else { 0 }).collect();
+        let mine = &mine[..lengths[self.rank as usize] as usize];
 
         let mut total = 0;
         let starts: Vec<Count> = lengths.iter().map(|length| (total, total += length).0).collect();

@@ -1,22 +1,28 @@
 //! All LPs on one thread, each with a clock of its own: a simulation of the simulator.
 
+mod stopwatch;
+
 use std::{
+    cell::Cell,
     collections::{BTreeMap, BTreeSet, hash_map::Entry},
     time::Duration,
 };
 
 use rustc_hash::FxHashMap;
 
-use super::{Batch, Endpoint, Start, Transport};
+use self::stopwatch::Stopwatch;
+use super::{Batch, Endpoint, LP_MEMORY, Start, Transport, Worker};
 use crate::{Error, LpId, Random, protocol::Step};
 
-/// Steps the LPs in turn under a cost model. Any number of LPs run the real protocol code, and every run replays.
+/// Steps the LPs in turn under a cost model. Any number of LPs run the real protocol code. Every run replays,
+/// unless its costs are [measured](Simulated::measured).
 ///
 /// [`Report::transport_time`](crate::Report::transport_time) is then the predicted time of the run.
 #[derive(Clone, Debug)]
 pub struct Simulated {
     lps: u32,
-    /// Costs in nanoseconds.
+    is_measured: bool,
+    /// The costs are in nanoseconds.
     event: f64,
     latency: f64,
     byte: f64,
@@ -24,20 +30,27 @@ pub struct Simulated {
     patience: u64,
 }
 
-/// What a step, and a batch at each of its ends, cost the LP.
+/// What a step that is not measured, and a batch at each of its ends, cost the LP.
 const STEP: f64 = 100.0;
 const BATCH: f64 = 100.0;
 
 impl Simulated {
     /// That many LPs, with costs like those of a light model on threads.
     pub fn new(lps: u32) -> Self {
-        Self { lps, event: 100.0, latency: 1000.0, byte: 0.1, hostile: None, patience: u64::MAX }
+        Self { lps, is_measured: false, event: 100.0, latency: 1000.0, byte: 0.1, hostile: None, patience: u64::MAX }
     }
 
-    /// The time that one event takes.
+    /// Charges each LP the time that building it and each of its steps really take on this thread. So uneven events,
+    /// state saving, undoing and the first LP's writing all count, but no two runs take the same course.
+    #[must_use]
+    pub fn measured(self) -> Self {
+        Self { is_measured: true, ..self }
+    }
+
+    /// Charges that time for each event, and none for the rest of the protocol's work.
     #[must_use]
     pub fn event_cost(self, cost: Duration) -> Self {
-        Self { event: cost.as_secs_f64() * 1e9, ..self }
+        Self { event: cost.as_secs_f64() * 1e9, is_measured: false, ..self }
     }
 
     /// The time that an empty batch travels.
@@ -58,7 +71,8 @@ impl Simulated {
     pub fn hostile(self, seed: u64) -> Self {
         let mut random = Random::new(seed, 0);
         let mut draw = |least: f64, most: f64| least * (most / least).powf(random.uniform());
-        Self { event: draw(20.0, 20_000.0), latency: draw(50.0, 50_000.0), hostile: Some(seed), ..self }
+        let (event, latency) = (draw(20.0, 20_000.0), draw(50.0, 50_000.0));
+        Self { is_measured: false, event, latency, hostile: Some(seed), ..self }
     }
 
     /// Fails the run, as one that does not terminate, after so many steps.
@@ -73,9 +87,13 @@ impl Transport for Simulated {
         self.lps
     }
 
+    fn least_memory(&self) -> u64 {
+        u64::from(self.lps) * LP_MEMORY
+    }
+
     fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {
-        let mut workers: Vec<_> = (0..self.lps).map(|lp| start(LpId::new(lp))).collect();
         let mut network = Network::new(self);
+        let mut workers: Vec<_> = (0..self.lps).map(|lp| network.build(LpId::new(lp), start)).collect();
         let mut running = workers.len();
         for _ in 0..self.patience {
             let Some(lp) = network.next_turn() else { return Err(Error::Deadlock) };
@@ -90,8 +108,10 @@ impl Transport for Simulated {
     }
 }
 
+/// The machine of one LP.
 struct Host {
-    clock: f64,
+    /// Its time in nanoseconds. Reading a measured clock advances it.
+    clock: Cell<f64>,
     /// How many times longer than the cost model says its events take.
     slowness: f64,
     /// Its place in the agenda.
@@ -104,6 +124,7 @@ struct Host {
 /// The endpoint of whichever LP has its turn.
 struct Network<'a> {
     costs: &'a Simulated,
+    stopwatch: Option<Stopwatch>,
     hosts: Vec<Host>,
     agenda: BTreeSet<(u64, LpId)>,
     /// For each sender and receiver with a batch in transit, the latest one's place in the inbox. No batch overtakes it.
@@ -119,16 +140,41 @@ impl<'a> Network<'a> {
     fn new(costs: &'a Simulated) -> Self {
         let mut random = costs.hostile.map(|seed| Random::new(seed, 1));
         let host = |_| Host {
-            clock: 0.0,
+            clock: Cell::new(0.0),
             slowness: random.as_mut().map_or(1.0, |random| 1.0 + 8.0 * random.uniform().powi(3)),
-            turn: Some(0),
+            turn: None,
             is_idle: false,
             inbox: BTreeMap::new(),
         };
         let hosts = (0..costs.lps).map(host).collect();
-        let agenda = (0..costs.lps).map(|lp| (0, LpId::new(lp))).collect();
-        let (latest, bytes) = Default::default();
-        Self { costs, hosts, agenda, latest, current: LpId::LEADER, sent: 0, random, bytes, failure: None }
+        let (agenda, latest, bytes) = Default::default();
+        let stopwatch = costs.is_measured.then(Stopwatch::start);
+        Self { costs, stopwatch, hosts, agenda, latest, current: LpId::LEADER, sent: 0, random, bytes, failure: None }
+    }
+
+    fn build<'w>(&mut self, lp: LpId, start: &Start<'_, 'w>) -> Box<dyn Worker + 'w> {
+        self.current = lp;
+        let worker = start(lp);
+        self.charge_work();
+        self.schedule(lp, 0);
+        worker
+    }
+
+    /// Advances the clock of the LP that has its turn, and returns the new time.
+    fn charge(&self, nanoseconds: f64) -> f64 {
+        let clock = &self.hosts[self.current.index()].clock;
+        clock.set(clock.get() + nanoseconds);
+        clock.get()
+    }
+
+    /// Charges what has been measured since the last reading.
+    fn charge_work(&self) -> f64 {
+        self.charge(self.stopwatch.as_ref().map_or(0.0, Stopwatch::lap))
+    }
+
+    /// Leaves the time since the last reading uncharged, as it went on simulating the machine.
+    fn waive(&self) {
+        self.stopwatch.iter().for_each(|stopwatch| _ = stopwatch.lap());
     }
 
     /// The LP whose clock is earliest goes next, so no batch can arrive in the past of a step.
@@ -136,12 +182,17 @@ impl<'a> Network<'a> {
         let (time, lp) = self.agenda.pop_first()?;
         self.current = lp;
         let host = self.host();
-        (host.clock, host.turn, host.is_idle) = (host.clock.max(time as f64) + STEP, None, false);
+        host.clock.set(host.clock.get().max(time as f64));
+        (host.turn, host.is_idle) = (None, false);
+        self.charge(if self.costs.is_measured { 0.0 } else { STEP });
+        self.waive();
         Some(lp)
     }
 
     fn end_turn(&mut self, step: Step) -> Result<(), Error> {
-        self.host().clock += self.mishap();
+        self.charge_work();
+        let stall = self.mishap();
+        self.charge(stall);
         let host = self.host();
         host.is_idle = step == Step::Idle;
         let turn = match step {
@@ -155,7 +206,7 @@ impl<'a> Network<'a> {
 
     fn schedule(&mut self, lp: LpId, time: u64) {
         let host = &mut self.hosts[lp.index()];
-        let time = time.max(host.clock as u64);
+        let time = time.max(host.clock.get() as u64);
         if host.turn.is_none_or(|turn| time < turn) {
             host.turn.replace(time).into_iter().for_each(|turn| _ = self.agenda.remove(&(turn, lp)));
             self.agenda.insert((time, lp));
@@ -179,6 +230,7 @@ impl<'a> Network<'a> {
 
 impl Endpoint for Network<'_> {
     fn send(&mut self, to: LpId, mut batch: Batch) {
+        self.charge_work();
         self.bytes.clear();
         if let Err(cause) = batch.encode(&mut self.bytes) {
             self.failure = Some(Error::Transport(format!("a message does not encode: {cause}")));
@@ -187,9 +239,7 @@ impl Endpoint for Network<'_> {
             batch = Batch::from_bytes(self.current, self.bytes.clone());
         }
         let travel = self.costs.latency + self.costs.byte * self.bytes.len() as f64 + self.mishap();
-        let host = self.host();
-        host.clock += BATCH;
-        let earliest = (host.clock + travel) as u64;
+        let earliest = (self.charge(BATCH) + travel) as u64;
         self.sent += 1;
         let latest = self.latest.entry((self.current, to)).or_default();
         let arrival = earliest.max(latest.0);
@@ -198,13 +248,14 @@ impl Endpoint for Network<'_> {
         if self.hosts[to.index()].is_idle {
             self.schedule(to, arrival);
         }
+        self.waive();
     }
 
     fn receive(&mut self) -> Option<Batch> {
         let host = self.host();
         let (place, batch) =
-            host.inbox.first_entry().filter(|entry| entry.key().0 <= host.clock as u64)?.remove_entry();
-        host.clock += BATCH;
+            host.inbox.first_entry().filter(|entry| entry.key().0 <= host.clock.get() as u64)?.remove_entry();
+        self.charge(BATCH);
         if let Entry::Occupied(latest) = self.latest.entry((batch.sender(), self.current))
             && *latest.get() == place
         {
@@ -214,12 +265,12 @@ impl Endpoint for Network<'_> {
     }
 
     fn now(&self) -> Duration {
-        Duration::from_nanos(self.hosts[self.current.index()].clock as u64)
+        Duration::from_nanos(self.charge_work() as u64)
     }
 
     fn account(&mut self, events: u64) {
-        let cost = self.costs.event * events as f64;
-        let host = self.host();
-        host.clock += cost * host.slowness;
+        if !self.costs.is_measured {
+            self.charge(self.costs.event * events as f64 * self.hosts[self.current.index()].slowness);
+        }
     }
 }
