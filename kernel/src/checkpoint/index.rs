@@ -125,3 +125,46 @@ impl Cursor {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        Checkpoint, LpId, Records, Time,
+        checkpoint::{Writer, save},
+    };
+
+    /// Saves each key as its own value, checks that all are found again, and returns the number of extents.
+    fn extents_of(mut keys: Vec<(u64, u64)>) -> usize {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("checkpoint");
+        let mut writer = Writer::new(&path).unwrap();
+        let header = Header { identity: String::new(), seed: 0, time: Time::ZERO, sink_state: Vec::new() };
+        let put = |records: &mut Records| keys.iter().try_for_each(|key| records.put(Key::new(key.0, key.1), key));
+        save(Some(writer.begin(&header).unwrap()), path.clone(), LpId::LEADER, &put).unwrap();
+        writer.complete().and_then(|()| writer.finish()).unwrap();
+
+        let index = Arc::new(Checkpoint::read(&path).unwrap().index().unwrap());
+        let records = Records::in_file(index.clone());
+        let values = |range: (Bound<Key>, Bound<Key>)| records.range(range).map(|found| found.unwrap().1).collect();
+        keys.sort_unstable();
+        let [from, to] = [keys[1], keys[keys.len() - 2]].map(|(owner, part)| Bound::Excluded(Key::new(owner, part)));
+        let [all, inner]: [Vec<(u64, u64)>; 2] = [values((Bound::Unbounded, Bound::Unbounded)), values((from, to))];
+        assert_eq!((&all[..], &inner[..]), (&keys[..], &keys[2..keys.len() - 2]));
+        assert!(records.get::<(u64, u64)>(Key::new(0, 1 << 40)).unwrap_err().to_string().contains("missing"));
+        index.extents.len()
+    }
+
+    #[test]
+    fn objects_and_rows_of_cells_take_few_entries() {
+        assert!(extents_of((0..5000).flat_map(|object| [(object, 0), (object, u64::MAX)]).collect()) < 30);
+        let tile = |left| (0..10).flat_map(move |row| (left..left + 100).map(move |column| (7, 300 * row + column)));
+        assert_eq!(extents_of([200, 0, 100].into_iter().flat_map(tile).collect()), 30);
+    }
+
+    #[test]
+    fn records_are_found_in_any_order() {
+        assert_eq!(extents_of((0..100).rev().map(|part| (1, part)).collect()), 100);
+        extents_of(vec![(0, 0), (0, u64::MAX), (1, 0), (1, u64::MAX), (2, 0), (0, 5), (1, 1), (1, 2)]);
+    }
+}

@@ -1,7 +1,11 @@
-use std::{fs, path::Path};
+use std::{
+    fs, io,
+    path::Path,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 use warpdevs_kernel::{
-    Checkpoint, Simulation, Time,
+    Checkpoint, Output, Simulation, Sink, Time,
     protocol::{Conservative, Protocol, Sequential, TimeWarp, Window},
     transport::Simulated,
 };
@@ -41,6 +45,46 @@ fn a_checkpoint_resumes_under_any_protocol_to_the_unbroken_result() {
             assert_eq!(outputs, later_outputs);
         }
     }
+}
+
+/// Asks for a checkpoint whenever it gets outputs, and counts those that are made.
+struct Requester<'a> {
+    flag: &'a AtomicBool,
+    outputs: Vec<Output<u64>>,
+    checkpoints: u32,
+}
+
+impl Sink<u64> for Requester<'_> {
+    fn write(&mut self, outputs: &mut Vec<Output<u64>>) -> io::Result<()> {
+        self.flag.store(self.checkpoints < 3, Ordering::Relaxed);
+        self.outputs.write(outputs)
+    }
+
+    fn checkpoint(&mut self) -> io::Result<Vec<u8>> {
+        self.checkpoints += 1;
+        Ok(Vec::new())
+    }
+}
+
+#[test]
+fn a_checkpoint_on_request_leaves_the_run_as_it_was() {
+    fn check(protocol: impl Protocol) {
+        let (model, folder, flag) = (model(), tempfile::tempdir().unwrap(), AtomicBool::new(false));
+        let simulation = || Simulation::new(&model).until(seconds(60));
+        let (expected, outputs) = run(simulation());
+        let mut requested = 0;
+        for seed in 0..8 {
+            let mut sink = Requester { flag: &flag, outputs: Vec::new(), checkpoints: 0 };
+            let saving = simulation().checkpoint(folder.path().join("run.checkpoint"), Time::NEVER).save_on(&flag);
+            let report = saving.protocol(&protocol).transport(Simulated::new(5).hostile(seed)).run_into(&mut sink);
+            assert_eq!((report.unwrap().digest, &sink.outputs), (expected.as_ref().unwrap().digest, &outputs));
+            requested += sink.checkpoints - 1;
+        }
+        assert!(requested >= 8, "{requested}");
+    }
+    check(TimeWarp::default());
+    check(Conservative::default());
+    check(Window::default());
 }
 
 #[test]
@@ -111,12 +155,12 @@ fn a_place_that_cannot_be_written_is_found_before_the_run() {
 fn a_full_disk_keeps_the_last_good_checkpoint() {
     /// Points the draft file at a device that is always full, once the run is under way.
     struct FillDisk(std::path::PathBuf);
-    impl warpdevs_kernel::Sink<u64> for FillDisk {
-        fn write(&mut self, _: &mut Vec<warpdevs_kernel::Output<u64>>) -> std::io::Result<()> {
+    impl Sink<u64> for FillDisk {
+        fn write(&mut self, _: &mut Vec<Output<u64>>) -> io::Result<()> {
             Ok(())
         }
 
-        fn checkpoint(&mut self) -> std::io::Result<Vec<u8>> {
+        fn checkpoint(&mut self) -> io::Result<Vec<u8>> {
             std::os::unix::fs::symlink("/dev/full", &self.0).map(|()| Vec::new())
         }
     }

@@ -3,6 +3,7 @@
 mod broken_protocols;
 mod check_rollback;
 mod checkpoints;
+mod clusters;
 mod faults;
 mod memory;
 mod models;
