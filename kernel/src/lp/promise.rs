@@ -33,7 +33,7 @@ impl<M: Model> Lp<'_, M> {
     #[inline(never)]
     pub fn promises(&mut self, safe: VirtualTime, promises: &mut Vec<VirtualTime>) {
         let next = self.next_time();
-        let (model, outputs, distances) = (self.environment.model, self.topology.channels.outputs(), self.distances());
+        let (model, outputs) = (self.environment.model, self.topology.channels.outputs());
         promises.clear();
         promises.extend((0..outputs.len()).map(|output| safe.after(self.transit_to(output))));
 
@@ -50,18 +50,43 @@ impl<M: Model> Lp<'_, M> {
             effort -= 1;
             let target = event.id.target;
             let reaction = if event.id.is_own() { Time::ZERO } else { model.lookahead(target).reaction() };
-            let index = self.index_of(target);
-            for (output, (promise, channel)) in promises.iter_mut().zip(outputs).enumerate() {
-                let distance = distances.get(index, output).max(channel.lookahead()).max(reaction);
-                *promise = event.time().after(distance).min(*promise);
-            }
+            self.lower_promises(promises, event.time(), target, reaction);
+        }
+    }
+
+    /// Lowers the promises to what a bag at `target` can cause, which sends nothing for the span `quiet`.
+    #[inline]
+    pub(crate) fn lower_promises(
+        &self,
+        promises: &mut [VirtualTime],
+        time: VirtualTime,
+        target: ObjectId,
+        quiet: Time,
+    ) {
+        let (index, distances) = (self.index_of(target), self.distances());
+        for (output, (promise, channel)) in promises.iter_mut().zip(self.topology.channels.outputs()).enumerate() {
+            *promise = time.after(distances.get(index, output).max(channel.lookahead()).max(quiet)).min(*promise);
+        }
+    }
+
+    /// Raises the promises, which may be missing, to what the channels' lookaheads give from `time` on.
+    pub(crate) fn raise_promises(&self, promises: &mut Vec<VirtualTime>, time: VirtualTime) {
+        let outputs = self.topology.channels.outputs();
+        promises.resize(outputs.len(), VirtualTime::ZERO);
+        for (promise, channel) in promises.iter_mut().zip(outputs) {
+            *promise = time.after(channel.lookahead()).max(*promise);
         }
     }
 
     /// The earliest time of any event that the pending events can cause at another LP, as long as nothing is undone.
     pub fn next_output_time(&mut self) -> VirtualTime {
+        self.earliest_promise(|lp, promises| lp.promises(VirtualTime::NEVER, promises))
+    }
+
+    /// The earliest of the promises that `make` gives.
+    pub(crate) fn earliest_promise(&mut self, make: impl FnOnce(&mut Self, &mut Vec<VirtualTime>)) -> VirtualTime {
         let mut promises = std::mem::take(&mut self.scratch_times);
-        self.promises(VirtualTime::NEVER, &mut promises);
+        make(self, &mut promises);
         let earliest = promises.iter().copied().fold(VirtualTime::NEVER, Ord::min);
         self.scratch_times = promises;
         earliest

@@ -1,7 +1,20 @@
 //! The promises that LPs make each other on their channels: Chandy, Misra and Bryant's null messages.
 
-use super::{Channel, EventId, Lp};
+use serde::{Deserialize, Serialize};
+
+use super::{Channel, EventId, Gvt, GvtMessage, Links, Lp, Packet};
 use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
+
+/// How often an LP answers a promise with a better one without having run an event, before it leaves the rest to GVT.
+const ECHOES: u32 = 3;
+
+/// The control message of a protocol with promises and GVT.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Control {
+    /// No later event or anti-message on this channel is earlier.
+    Promise(VirtualTime),
+    Gvt(GvtMessage),
+}
 
 /// The clocks of one LP's channels. A channel's clock is a time before which no event will be sent on it any more.
 pub(super) struct ChannelClocks {
@@ -17,6 +30,8 @@ pub(super) struct ChannelClocks {
     renewal: VirtualTime,
     /// Whether the LP has sent an event since, on which a promise could ride.
     has_sent_events: bool,
+    /// How often it has made promises since it last ran a bag.
+    echoes: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +53,7 @@ impl ChannelClocks {
             surveyed: (VirtualTime::ZERO, VirtualTime::ZERO),
             renewal: VirtualTime::ZERO,
             has_sent_events: false,
+            echoes: 0,
         }
     }
 
@@ -51,8 +67,28 @@ impl ChannelClocks {
         self.safe = self.safe.max(safe);
     }
 
+    /// Takes in all that has arrived. Events and anti-messages go to the LP's queue.
+    #[inline]
+    pub(super) fn receive<M: Model>(
+        &mut self,
+        lp: &mut Lp<'_, M>,
+        links: &mut Links<M::Message, Control>,
+        gvt: &mut Gvt<Control>,
+    ) -> Result<(), Error> {
+        while let Some((from, packet)) = links.receive() {
+            gvt.count_received(from, &packet);
+            match packet {
+                Packet::Event(event) => lp.enqueue(event)?,
+                Packet::Anti(id) => lp.cancel(id)?,
+                Packet::Control(Control::Promise(time)) => self.accept(from, time),
+                Packet::Control(Control::Gvt(message)) => gvt.accept(from, message),
+            }
+        }
+        Ok(())
+    }
+
     /// Takes a promise from the LP at the other end of an input.
-    pub(super) fn accept(&mut self, from: LpId, promise: VirtualTime) {
+    fn accept(&mut self, from: LpId, promise: VirtualTime) {
         // Only an input that holds the safe time back can raise it.
         if let Some(input) = place_of(&self.inputs, from)
             && std::mem::replace(&mut self.inputs[input].time, promise) <= self.safe
@@ -68,33 +104,42 @@ impl ChannelClocks {
         place_of(&self.outputs, to).map_or(VirtualTime::ZERO, |output| self.outputs[output].time)
     }
 
-    /// Gives `send` every promise that is better than the last on its channel, and tells whether there was any.
+    /// Sends every promise that is better than the last on its channel, after a step that ran so many `bags`.
+    /// `survey` works them out, as [`Lp::promises`] does.
     ///
-    /// Working them out takes a look at the pending events. So an LP that is not blocked does it only when it has sent
+    /// That takes a look at the pending events. So an LP that is not blocked does it only when it has sent
     /// events, or has used up half of the lead of a promise, for which the other end may soon wait.
     pub(super) fn promise<M: Model>(
         &mut self,
         lp: &mut Lp<'_, M>,
+        links: &mut Links<M::Message, Control>,
+        bags: usize,
         is_blocked: bool,
-        mut send: impl FnMut(LpId, VirtualTime),
-    ) -> bool {
+        survey: impl FnOnce(&mut Lp<'_, M>, VirtualTime, &mut Vec<VirtualTime>),
+    ) {
+        self.echoes = if bags > 0 { 0 } else { self.echoes };
         let next = lp.next_time();
         let is_due = (is_blocked || next >= self.renewal) && self.surveyed != (next, self.safe);
-        if self.outputs.is_empty() || !(std::mem::take(&mut self.has_sent_events) || is_due) {
-            return false;
+        if self.outputs.is_empty() || self.has_given_up() || !(std::mem::take(&mut self.has_sent_events) || is_due) {
+            return;
         }
-        lp.promises(self.safe, &mut self.promises);
+        survey(lp, self.safe, &mut self.promises);
         let (mut has_promised, mut nearest) = (false, VirtualTime::NEVER);
         for (output, &promise) in self.outputs.iter_mut().zip(&self.promises) {
             if promise > output.time {
-                send(output.peer, promise);
+                links.promise(output.peer, Control::Promise(promise));
                 (output.time, has_promised) = (promise, true);
             }
             nearest = nearest.min(output.time);
         }
         let half_the_lead = Time::from_nanos((nearest.time() - next.time()).nanos() / 2);
         (self.surveyed, self.renewal) = ((next, self.safe), VirtualTime::new(next.time() + half_the_lead, 0));
-        has_promised
+        self.echoes += u32::from(has_promised);
+    }
+
+    /// Whether the LP has stopped making promises, because they only crawl through a time with no events.
+    pub(super) fn has_given_up(&self) -> bool {
+        self.echoes > ECHOES
     }
 }
 

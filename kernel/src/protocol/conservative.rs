@@ -4,11 +4,9 @@
 //! for the earliest time at which any LP can send, and jumps to it. Among many LPs that may all send to each other
 //! there are no [channels](Lp::channels), and that is the only way forward.
 
-use serde::{Deserialize, Serialize};
-
 use super::{
-    Gvt, GvtMessage, Leash, Links, Lp, Packet, Process, Protocol, Step,
-    channel_clocks::{BrokenPromise, ChannelClocks},
+    Gvt, Leash, Links, Lp, Packet, Process, Protocol, Step,
+    channel_clocks::{BrokenPromise, ChannelClocks, Control},
     stride,
 };
 use crate::{Error, Model, VirtualTime};
@@ -17,16 +15,6 @@ use crate::{Error, Model, VirtualTime};
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Conservative;
-
-/// How often an LP answers a promise with a better one without having run an event, before it leaves the rest to GVT.
-const ECHOES: u32 = 3;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Control {
-    /// No later event on this channel is earlier.
-    Promise(VirtualTime),
-    Gvt(GvtMessage),
-}
 
 impl Protocol for Conservative {
     type Control = Control;
@@ -39,7 +27,6 @@ impl Protocol for Conservative {
     fn start<M: Model>(&self, lp: &Lp<'_, M>) -> ConservativeProcess {
         ConservativeProcess {
             clocks: ChannelClocks::new(lp),
-            echoes: 0,
             gvt: Gvt::among(0..lp.lps(), lp.id(), Control::Gvt),
             global: VirtualTime::ZERO,
             leash: Leash::default(),
@@ -49,7 +36,6 @@ impl Protocol for Conservative {
 
 pub struct ConservativeProcess {
     clocks: ChannelClocks,
-    echoes: u32,
     gvt: Gvt<Control>,
     global: VirtualTime,
     leash: Leash,
@@ -57,20 +43,16 @@ pub struct ConservativeProcess {
 
 impl<M: Model> Process<M, Control> for ConservativeProcess {
     fn step(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, Control>) -> Result<Step, Error> {
-        self.receive(lp, links)?;
+        self.clocks.receive(lp, links, &mut self.gvt)?;
         let bags = self.run_safe_events(lp, links)?;
         let (next, safe) = (lp.next_time(), self.clocks.safe());
         lp.commit(next.min(safe));
 
         let is_blocked = next >= safe.min(lp.end()) || self.leash.is_taut();
-        self.echoes = if bags > 0 { 0 } else { self.echoes };
-        if self.echoes <= ECHOES {
-            let send = |to, promise| links.promise(to, Control::Promise(promise));
-            self.echoes += u32::from(self.clocks.promise(lp, is_blocked, send));
-        }
+        self.clocks.promise(lp, links, bags, is_blocked, |lp, safe, promises| lp.promises(safe, promises));
 
         // Null messages alone always free the earliest LP. GVT is for when this one has stopped sending them.
-        let needs_gvt = self.echoes > ECHOES || self.leash.is_taut() || next >= lp.end();
+        let needs_gvt = self.clocks.has_given_up() || self.leash.is_taut() || next >= lp.end();
         if self.leash.count(lp, bags) || is_blocked && needs_gvt || lp.channels().is_none() {
             self.gvt.request();
         }
@@ -85,19 +67,6 @@ impl<M: Model> Process<M, Control> for ConservativeProcess {
 }
 
 impl ConservativeProcess {
-    fn receive<M: Model>(&mut self, lp: &mut Lp<'_, M>, links: &mut Links<M::Message, Control>) -> Result<(), Error> {
-        while let Some((from, packet)) = links.receive() {
-            self.gvt.count_received(from, &packet);
-            match packet {
-                Packet::Event(event) => lp.enqueue(event)?,
-                Packet::Anti(id) => lp.cancel(id)?,
-                Packet::Control(Control::Promise(time)) => self.clocks.accept(from, time),
-                Packet::Control(Control::Gvt(message)) => self.gvt.accept(from, message),
-            }
-        }
-        Ok(())
-    }
-
     fn run_safe_events<M: Model>(
         &mut self,
         lp: &mut Lp<'_, M>,

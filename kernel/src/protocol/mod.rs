@@ -13,7 +13,9 @@ mod notime;
 mod options;
 mod reduction;
 mod sequential;
+mod throttle;
 mod timewarp;
+mod unified;
 mod window;
 
 pub use self::{
@@ -27,6 +29,7 @@ pub use self::{
     reduction::{Reduction, Share},
     sequential::Sequential,
     timewarp::TimeWarp,
+    unified::Unified,
     window::Window,
 };
 use crate::{Data, Error, Model};

@@ -6,6 +6,7 @@
 mod cancellation;
 mod forward;
 mod fossil;
+mod promise;
 mod rollback;
 mod segment;
 mod state_saving;

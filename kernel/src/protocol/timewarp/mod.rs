@@ -4,11 +4,11 @@
 //! This is the policy that drives them.
 
 mod options;
-mod throttle;
 
-use self::throttle::{Optimism, Throttle};
 use super::{
-    Cancellation, Gvt, GvtMessage, History, Leash, Links, Lp, Memory, OptionError, Process, Protocol, StateSaving, Step,
+    Cancellation, Gvt, GvtMessage, History, Leash, Links, Lp, Memory, OptionError, Process, Protocol, StateSaving,
+    Step,
+    throttle::{Activity, Allowance, Optimism, Throttle},
 };
 use crate::{Error, Model, Time, VirtualTime};
 
@@ -43,7 +43,7 @@ impl Protocol for TimeWarp {
         TimeWarpProcess {
             history: History::new(lp, self.saving, self.cancellation),
             gvt: Gvt::new(lp),
-            throttle: Throttle::new(self.optimism, self.gvt_period),
+            throttle: Throttle::new(self.optimism, self.gvt_period).may_wait(!self.ignores_lookahead),
             leash: Leash::default(),
             lookahead: if self.ignores_lookahead { Time::ZERO } else { lp.output_lookahead() },
             global: VirtualTime::ZERO,
@@ -78,15 +78,12 @@ impl<M: Model> Process<M, GvtMessage> for TimeWarpProcess<M> {
             return Ok(Step::Done);
         }
 
-        let at_gvt = global.after(Time::ZERO);
-        let certain = if leash.is_taut() { at_gvt } else { at_gvt.max(*safe) };
-        let (horizon, budget) = throttle.allowance(lp, history, *global, certain);
-        let budget = if leash.is_taut() && horizon > certain { 0 } else { budget };
+        let Allowance { horizon, budget, activity } = throttle.allowance(lp, history, leash, *global, *safe);
         let turns = history.speculate(lp, horizon, budget, |to, _, packet| gvt.send(links, to, packet))?;
 
         // An LP for which all is safe needs GVT only to release its outputs, and to end.
         let needs_gvt = *safe < lp.end() || turns == 0;
-        if leash.count(lp, if horizon > certain { 0 } else { turns }) || needs_gvt && throttle.is_gvt_due(lp, turns) {
+        if activity == Activity::RunsSafely && leash.count(lp, turns) || needs_gvt && throttle.is_gvt_due(lp, turns) {
             gvt.request();
         }
         let Some(estimate) = gvt.advance(links, || history.next_time(lp), *lookahead) else {

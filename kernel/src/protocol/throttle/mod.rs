@@ -4,10 +4,15 @@
 //! The limit falls when much is undone, and rises when little is and the LP had to wait. A bag stays in the history
 //! for a few GVT rounds, so on a slow network the limit may rise until it holds the work of that long.
 
+mod patience;
+mod round_trip;
+
 use std::time::Duration;
 
-use super::{History, Lp, Memory};
-use crate::{Model, Time, VirtualTime, protocol::stride};
+pub(super) use self::patience::Activity;
+use self::{patience::Patience, round_trip::RoundTrip};
+use super::{History, Leash, Lp, Memory, stride};
+use crate::{Model, Time, VirtualTime};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) enum Optimism {
@@ -37,6 +42,13 @@ const THRIFTY_WHILE_WAITING: f64 = 0.3;
 /// For how many round trips of GVT a bag stays in the history.
 const ROUNDS_IN_HISTORY: u32 = 4;
 
+/// What an LP may run in one step.
+pub(super) struct Allowance {
+    pub(super) horizon: VirtualTime,
+    pub(super) budget: usize,
+    pub(super) activity: Activity,
+}
+
 pub(super) struct Throttle {
     optimism: Optimism,
     gvt_period: Option<usize>,
@@ -50,6 +62,8 @@ pub(super) struct Throttle {
     run_before: u64,
     undone_before: u64,
     round_trip: RoundTrip,
+    patience: Patience,
+    may_wait: bool,
 }
 
 impl Throttle {
@@ -64,25 +78,51 @@ impl Throttle {
             run_before: 0,
             undone_before: 0,
             round_trip: RoundTrip::default(),
+            patience: Patience::new(),
+            may_wait: matches!(optimism, Optimism::Tuned),
         }
     }
 
-    /// The horizon and the budget of the next step.
-    ///
-    /// The bags before `certain` always run, since they need no record: that is the guarantee of progress.
+    /// Says whether the LP may wait for its bags to become safe, where that is cheaper. It never does in a fixed window.
+    pub(super) fn may_wait(self, may_wait: bool) -> Self {
+        Self { may_wait: self.may_wait && may_wait, ..self }
+    }
+
+    /// What the next step may run. The bags at GVT always run: that is the guarantee of progress. So do those before
+    /// the `safe` time, which need no record, as far as the leash allows.
     pub(super) fn allowance<M: Model>(
         &mut self,
         lp: &mut Lp<'_, M>,
         history: &History<M>,
+        leash: &Leash,
         gvt: VirtualTime,
-        certain: VirtualTime,
+        safe: VirtualTime,
+    ) -> Allowance {
+        let (next, at_gvt) = (history.next_time(lp), gvt.after(Time::ZERO));
+        let certain = if leash.is_taut() { at_gvt } else { at_gvt.max(safe) };
+        let (horizon, budget, activity) = if next < certain {
+            (certain, stride(lp), if next < safe { Activity::RunsSafely } else { Activity::Speculates })
+        } else if leash.is_taut() || lp.memory() == Memory::Exhausted || next >= lp.end() {
+            (certain, 0, Activity::IsHeld)
+        } else if self.may_wait && self.patience.is_patient() {
+            (certain, 0, Activity::Waits)
+        } else {
+            let (horizon, budget) = self.speculation(lp, history, gvt, next);
+            (horizon, budget, if budget > 0 && next < horizon { Activity::Speculates } else { Activity::IsHeld })
+        };
+        self.patience.note(activity, lp.clock(), history.bags_run() - history.bags_undone());
+        Allowance { horizon, budget, activity }
+    }
+
+    /// The horizon and the budget of a step that speculates, from the bag at `next` on.
+    fn speculation<M: Model>(
+        &mut self,
+        lp: &Lp<'_, M>,
+        history: &History<M>,
+        gvt: VirtualTime,
+        next: VirtualTime,
     ) -> (VirtualTime, usize) {
-        let next = history.next_time(lp);
-        if next < certain {
-            return (certain, stride(lp));
-        }
         let horizon = match self.optimism {
-            _ if lp.memory() == Memory::Exhausted => certain,
             Optimism::Tuned => VirtualTime::NEVER,
             Optimism::Window(window) => gvt.after(window),
         };
@@ -96,7 +136,7 @@ impl Throttle {
         // A history that is full of the far future must not hold back the stragglers for which GVT waits.
         let latest = history.latest().min(horizon);
         if next >= latest {
-            return (certain, 0);
+            return (latest, 0);
         }
         let left = self.catching_up.get_or_insert_with(|| self.limit.saturating_sub(history.uncommitted_before(next)));
         let budget = stride.min(*left);
@@ -149,28 +189,7 @@ impl Throttle {
     ///
     /// A round also waits for a few steps of the other LPs to end, which is no latency.
     fn bags_in_flight<M: Model>(&self, lp: &Lp<'_, M>) -> usize {
-        let bags = lp.bags_in(self.round_trip.mean).saturating_sub(4 * stride(lp));
+        let bags = lp.bags_in(self.round_trip.mean()).saturating_sub(4 * stride(lp));
         bags.saturating_mul(ROUNDS_IN_HISTORY as usize)
-    }
-}
-
-/// Measures the time from asking for GVT to learning it.
-#[derive(Default)]
-struct RoundTrip {
-    asked_at: Option<Duration>,
-    mean: Duration,
-}
-
-impl RoundTrip {
-    fn start(&mut self, now: Duration) {
-        self.asked_at.get_or_insert(now);
-    }
-
-    fn stop(&mut self, now: Duration) {
-        if let Some(asked_at) = self.asked_at.take() {
-            // One round in which an LP lost its core must not spoil the estimate.
-            let sample = now.saturating_sub(asked_at).min(4 * self.mean + Duration::from_micros(100));
-            self.mean = (self.mean + sample) / 2;
-        }
     }
 }

@@ -1,0 +1,88 @@
+//! Whether an LP that has nothing safe to run should wait or speculate.
+//!
+//! A saved bag costs more than a safe one, and may be undone. So where lookahead is good, a short wait is cheaper than
+//! speculation. The LP keeps an account: each safe bag earns what speculating on it would have cost more, and waiting
+//! spends that. With the account empty the LP speculates, and puts a little aside for another try at waiting.
+
+use std::time::Duration;
+
+/// What an LP does in a step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::protocol) enum Activity {
+    RunsSafely,
+    Speculates,
+    /// It could speculate, but waits for its next bag to become safe.
+    Waits,
+    /// It may not run anything, whatever its patience.
+    IsHeld,
+}
+
+/// The least that a try at waiting may spend, in seconds, and the least number of bags that this must be worth.
+const TRY: f64 = 300e-6;
+const TRY_IN_BAGS: f64 = 4.0;
+/// The account holds at most so many tries, and owes at most as many.
+const MOST_TRIES: f64 = 8.0;
+/// The share of the time spent on speculation that is put aside for tries.
+const PUT_ASIDE: f64 = 1.0 / 64.0;
+
+pub(super) struct Patience {
+    /// The seconds that the LP may still spend on waiting.
+    credit: f64,
+    is_patient: bool,
+    safe: Cost,
+    speculative: Cost,
+    /// What the last step did, when it began, and how many bags had run and stood by then.
+    last: Option<(Activity, Duration, u64)>,
+}
+
+impl Patience {
+    /// An LP starts by speculating, to learn what that costs.
+    pub(super) fn new() -> Self {
+        Self { credit: 0.0, is_patient: false, safe: Cost::default(), speculative: Cost::default(), last: None }
+    }
+
+    pub(super) fn is_patient(&self) -> bool {
+        self.is_patient
+    }
+
+    /// Settles the last step, and notes what the one that begins `now` does. So many `bags` have run and stand.
+    pub(super) fn note(&mut self, activity: Activity, now: Duration, bags: u64) {
+        let Some((last, began, bags_before)) = self.last.replace((activity, now, bags)) else { return };
+        let (seconds, bags) = (now.saturating_sub(began).as_secs_f64(), bags as f64 - bags_before as f64);
+        self.credit += match last {
+            Activity::RunsSafely => {
+                self.safe.add(seconds, bags);
+                // The cost of speculation may be out of date, so it never excuses more than a third of the time.
+                seconds * (self.speculative.per_bag() / self.safe.per_bag() - 1.0).clamp(PUT_ASIDE, 0.5)
+            }
+            Activity::Speculates => {
+                self.speculative.add(seconds, bags);
+                seconds * PUT_ASIDE
+            }
+            Activity::Waits => -seconds,
+            Activity::IsHeld => 0.0,
+        };
+        let one_try = TRY.max(TRY_IN_BAGS * self.safe.per_bag().min(self.speculative.per_bag()));
+        self.credit = self.credit.clamp(-MOST_TRIES * one_try, MOST_TRIES * one_try);
+        self.is_patient = self.credit > if self.is_patient { 0.0 } else { one_try };
+    }
+}
+
+/// The time that a bag has taken lately.
+#[derive(Default)]
+struct Cost {
+    seconds: f64,
+    bags: f64,
+}
+
+impl Cost {
+    fn add(&mut self, seconds: f64, bags: f64) {
+        const KEPT: f64 = 255.0 / 256.0;
+        (self.seconds, self.bags) = (KEPT * self.seconds + seconds, KEPT * self.bags + bags);
+    }
+
+    /// It is above zero even before anything is measured.
+    fn per_bag(&self) -> f64 {
+        self.seconds.max(1e-9) / self.bags.max(1.0)
+    }
+}
