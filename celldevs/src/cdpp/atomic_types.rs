@@ -55,7 +55,7 @@ pub(super) struct Built {
 }
 
 impl AtomicTypes {
-    /// No types at all. `warpdevs_models::atomic_types` has CD++'s own.
+    /// An empty list of types. `warpdevs_models::atomic_types` has CD++'s own.
     pub fn new() -> Self {
         Self::default()
     }

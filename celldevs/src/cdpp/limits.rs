@@ -6,12 +6,14 @@ pub(super) const MODEL_BYTES: u64 = 64 << 20;
 pub(super) const DATA_BYTES: u64 = 1 << 30;
 /// Macro calls in one model, those inside macros included.
 pub(super) const MACRO_CALLS: usize = 1_000_000;
-/// Macros inside macros.
+/// The depth to which macros call macros.
 pub(super) const MACRO_DEPTH: usize = 64;
-/// Coupled models inside coupled models.
+/// The depth to which coupled models are nested.
 pub(super) const NESTING: usize = 100_000;
 /// Cells of all the spaces of a model together.
 pub(super) const CELLS: u64 = 1 << 30;
+/// Cells that the ranges in one file of values or variables set, one by one.
+pub(super) const CELLS_IN_RANGES: u64 = 1 << 22;
 /// Coordinates of a cell.
 pub(super) const DIMENSIONS: usize = 16;
 /// Errors shown for one model, and as many warnings.

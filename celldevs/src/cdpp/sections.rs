@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Problem, Problems, text::Span};
 use crate::problem::nearest;
 
-/// By lower-case name.
+/// The sections of a model file, by lower-case name.
 pub(super) struct Sections<'t>(FxHashMap<String, Section<'t>>);
 
 pub(super) struct Section<'t> {

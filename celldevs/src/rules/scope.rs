@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Rules, SectionId,
-    syntax::{self, Name, Symbol},
+    syntax::{self, Name, PLAIN_PORT, Symbol},
 };
 use crate::{grid::Point, names::Names, problem::Problem, value::Tolerance};
 
@@ -57,6 +57,11 @@ impl Section {
         unknown.map(|problem| problem.clone().continued("; to evaluate it is an error"))
     }
 
+    /// The variables that some rule assigns to.
+    pub(crate) fn assigned(&self) -> impl Iterator<Item = usize> {
+        self.syntax.rules.iter().flat_map(|rule| &rule.assignments).filter_map(|(name, _)| self.meaning(*name).ok())
+    }
+
     #[inline]
     pub(super) fn meaning(&self, symbol: Symbol) -> Result<usize, &Problem> {
         self.meanings[symbol.0].as_ref().copied()
@@ -75,6 +80,12 @@ impl Section {
 }
 
 impl Scope {
+    /// CD++ also lets a rule name a port as it arrives at a cell: `neighborChange` for the plain value, and `in_heat`
+    /// for the port `heat`.
+    fn port_by_arrival(&self, name: &str) -> Option<usize> {
+        self.ports.find(if name == "neighborchange" { PLAIN_PORT } else { name.strip_prefix("in_")? })
+    }
+
     fn find(&self, name: &Name) -> Result<usize, Problem> {
         let unknown = |lack: &str| Problem::new(format!("`{name}` is not {lack}"));
         let among = |names: &Names<String>, text: &str, lack: &str| {
@@ -84,7 +95,10 @@ impl Scope {
         };
         match name {
             Name::Offset(offset) => self.offsets.find(&offset[..]).ok_or_else(|| unknown("in the neighbourhood")),
-            Name::Port(port) => among(&self.ports, port, "a neighbour port of the space"),
+            Name::Port(port) => match self.port_by_arrival(port).filter(|_| self.ports.find(port).is_none()) {
+                Some(port) => Ok(port),
+                None => among(&self.ports, port, "a neighbour port of the space"),
+            },
             Name::Variable(variable) => among(&self.variables, variable, "a state variable of the space"),
             Name::Input(port) => among(&self.inputs, port, "a linked input of any cell"),
             Name::Output(port) => among(&self.sends, port, "a linked `send` port of any cell"),

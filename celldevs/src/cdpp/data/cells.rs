@@ -1,16 +1,16 @@
 //! Files that give cells their initial values: `.val`, variables and `.map`.
 
 use super::{
-    coordinates::Point,
+    coordinates::Region,
     value::{number_or_undefined, single},
 };
 use crate::cdpp::{Problems, text::Span};
 
-/// Calls `assign` with the cell and the right-hand side of each line `(a,b) = ...`.
+/// Calls `assign` with the cells and the right-hand side of each line `(a,b) = ...` or `(a,b)..(c,d) = ...`.
 pub(crate) fn assignments<'t>(
     file: Span<'t>,
     problems: &mut Problems,
-    mut assign: impl FnMut(Point<'t>, Span<'t>, &mut Problems),
+    mut assign: impl FnMut(Region<'t>, Span<'t>, &mut Problems),
 ) {
     let mut found = false;
     for line in file.filled_lines() {
@@ -21,9 +21,9 @@ pub(crate) fn assignments<'t>(
             continue;
         };
         let (before, cell) = left.cut_at(left.find('(').unwrap_or_default());
-        match Point::take(cell) {
+        match Region::take(cell) {
             Ok((_, rest)) if !rest.is_empty() && !is_remark(line) => {
-                problems.push(rest.error(format!("expected `=` after one cell, found `{rest}`")));
+                problems.push(rest.error(format!("expected `=` after one cell or range, found `{rest}`")));
             }
             Ok((cell, _)) => {
                 if before.contains('%') {

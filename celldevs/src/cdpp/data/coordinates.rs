@@ -8,7 +8,7 @@ pub(crate) type Coordinates = SmallVec<[i64; 4]>;
 
 /// A cell, an offset or a size.
 pub(crate) struct Point<'t> {
-    /// All of it, for messages.
+    /// The whole text of the point, which messages show.
     pub(crate) span: Span<'t>,
     /// What stands before the bracket.
     pub(crate) name: Span<'t>,

@@ -5,6 +5,7 @@ pub(super) mod coordinates;
 pub(super) mod events;
 mod palette;
 mod partition;
+pub(super) mod targets;
 pub(super) mod value;
 
 pub use palette::Palette;

@@ -28,7 +28,7 @@ pub struct PartitionFile(Text);
 struct Item<'t> {
     machine: u32,
     span: Span<'t>,
-    /// `None` for a plain name.
+    /// The cells that the item names, unless it is a plain name.
     region: Option<Region<'t>>,
 }
 

@@ -17,7 +17,7 @@ pub(crate) fn value(word: Span<'_>, problems: &mut Problems) -> Option<Value> {
     elements.collect::<Option<Vec<f64>>>().map(Value::tuple)
 }
 
-/// `?` is NaN.
+/// Reads a number, or `?` as NaN.
 pub(crate) fn number_or_undefined(word: Span<'_>, problems: &mut Problems) -> Option<f64> {
     if word.as_str() == "?" { Some(f64::NAN) } else { number(word, problems) }
 }

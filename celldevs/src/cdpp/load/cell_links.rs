@@ -11,16 +11,18 @@ use crate::cdpp::{Problem, Problems, data::coordinates::bracketed};
 
 impl<'t> Draft<'t> {
     pub(super) fn read_links(&mut self, problems: &mut Problems) {
-        let ports = Ports::of(self.section);
+        let links = pairs(self.section, "link", problems);
+        let ports = Ports::of(self.section, &links, problems);
         for name in ports.inputs.iter() {
             self.builder.input(name);
         }
         for name in ports.outputs.iter() {
             self.builder.output(name);
         }
-        for [from, to] in pairs(self.section, "link", problems) {
+        for [from, to] in links {
             self.link(&from, &to, &ports, problems);
         }
+        self.unused_ports = ports.unused;
     }
 
     fn link(&mut self, from: &End<'t>, to: &End<'t>, ports: &Ports<'t>, problems: &mut Problems) -> Option<()> {

@@ -20,24 +20,37 @@ pub(super) struct Assembled {
     pub(super) tables: Vec<(Vec<String>, &'static str)>,
 }
 
+/// A component that waits for its parent.
+struct Subtree {
+    name: String,
+    /// There is none if it is faulty or not wanted.
+    component: Option<Component>,
+    /// The ports that none of its own links uses.
+    unused_ports: FxHashSet<String>,
+}
+
 /// `nodes` end with `top`.
 pub(super) fn assemble<'t>(nodes: Vec<Node<'t>>, reading: &mut Reading<'_, 't>) -> Option<Assembled> {
     let (mut spaces, mut tables) = (Vec::new(), Vec::new());
-    let mut subtrees: Vec<(String, Option<Component>)> = Vec::new();
+    let mut subtrees: Vec<Subtree> = Vec::new();
     let last = nodes.len() - 1;
     for (index, Node { name, kind }) in nodes.into_iter().enumerate() {
+        let mut unused_ports = FxHashSet::default();
         let component = match kind {
             Kind::Atomic(built, path) => {
                 tables.extend(built.tabulated.map(|port| (path, port)));
                 Some(built.component)
             }
-            Kind::Space(draft) => {
+            Kind::Space(mut draft) => {
+                unused_ports = std::mem::take(&mut draft.unused_ports);
                 let space = draft.build(reading);
                 spaces.extend(space.clone());
                 space.map(|space| space.coupled().into())
             }
             Kind::Coupled { section, components } => {
-                let coupled = couple(section, subtrees.split_off(subtrees.len() - components), reading.problems);
+                let coupled;
+                (coupled, unused_ports) =
+                    couple(section, subtrees.split_off(subtrees.len() - components), reading.problems);
                 if index == last {
                     return Some(Assembled { top: coupled, spaces, tables });
                 }
@@ -45,7 +58,7 @@ pub(super) fn assemble<'t>(nodes: Vec<Node<'t>>, reading: &mut Reading<'_, 't>) 
             }
             Kind::Omitted => None,
         };
-        subtrees.push((name, component));
+        subtrees.push(Subtree { name, component, unused_ports });
     }
     None
 }
@@ -53,12 +66,14 @@ pub(super) fn assemble<'t>(nodes: Vec<Node<'t>>, reading: &mut Reading<'_, 't>) 
 struct Coupling<'t> {
     model: Coupled,
     ports: Ports<'t>,
-    /// Whether each component was built.
-    components: FxHashMap<String, bool>,
+    /// Each component with its unused ports, or with `None` if it was not built.
+    components: FxHashMap<String, Option<FxHashSet<String>>>,
 }
 
-fn couple(section: &Section<'_>, components: Vec<(String, Option<Component>)>, problems: &mut Problems) -> Coupled {
-    let (mut model, ports) = (Coupled::new(), Ports::of(section));
+/// Returns the coupled model, and the ports of it that none of its links uses.
+fn couple(section: &Section<'_>, components: Vec<Subtree>, problems: &mut Problems) -> (Coupled, FxHashSet<String>) {
+    let links = pairs(section, "link", problems);
+    let (mut model, ports) = (Coupled::new(), Ports::of(section, &links, problems));
     for name in ports.inputs.iter() {
         model.input::<Value>(name);
     }
@@ -66,14 +81,14 @@ fn couple(section: &Section<'_>, components: Vec<(String, Option<Component>)>, p
         model.output::<Value>(name);
     }
     let mut built = FxHashMap::default();
-    for (name, component) in components {
+    for Subtree { name, component, unused_ports } in components {
         let added = component.map(|component| model.add(&name, component));
         let flaw = model.take_flaw().map(|flaw| problems.push(section.name.error(flaw.to_string())));
-        built.entry(name).or_insert(added.is_some() && flaw.is_none());
+        built.entry(name).or_insert((added.is_some() && flaw.is_none()).then_some(unused_ports));
     }
     let mut coupling = Coupling { model, ports, components: built };
     let mut made = FxHashSet::default();
-    for [from, to] in pairs(section, "link", problems) {
+    for [from, to] in links {
         if !made.insert((from.span.name(), to.span.name())) {
             problems.push(
                 from.span.warning(format!("`{}` is linked to `{}` again, and delivers twice", from.span, to.span)),
@@ -83,7 +98,7 @@ fn couple(section: &Section<'_>, components: Vec<(String, Option<Component>)>, p
             coupling.link([from, to], problems);
         }
     }
-    coupling.model
+    (coupling.model, coupling.ports.unused)
 }
 
 impl Coupling<'_> {
@@ -95,6 +110,17 @@ impl Coupling<'_> {
             match self.model.take_flaw()? {
                 Flaw::UnknownPort { component: Some(component), direction, port, known, .. } => {
                     let (end, name) = if direction == "output" { (&from, &mut names[0]) } else { (&to, &mut names[1]) };
+                    if self
+                        .components
+                        .get(&component)
+                        .and_then(Option::as_ref)
+                        .is_some_and(|unused| unused.contains(&port))
+                    {
+                        let text = format!(
+                            "`{port}` is no {direction} of `{component}`, where nothing uses it, so this link is dead"
+                        );
+                        return problems.check(Err(end.port.warning(text)));
+                    }
                     // An atomic model may spell its ports with capitals, but the file's case means nothing.
                     let Some(spelt) = known.iter().find(|known| end.port.is(known) && **known != port) else {
                         let known = known.iter().map(String::as_str);
@@ -113,7 +139,7 @@ impl Coupling<'_> {
             Owner::Own if is_source => return self.ports.input(end.port, problems),
             Owner::Own => return self.ports.output(end.port, problems),
             Owner::Component(name) => match self.components.get(&name.name()) {
-                Some(built) => return built.then(|| end.span.name()),
+                Some(built) => return built.as_ref().map(|_| end.span.name()),
                 None => name
                     .error(format!("`{name}` is not among the components of this model"))
                     .suggest(name, self.components.keys().map(String::as_str)),

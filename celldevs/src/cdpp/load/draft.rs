@@ -24,7 +24,9 @@ pub(super) struct Draft<'t> {
     pub(super) texts: FxHashMap<SectionId, Rc<(RuleText<'t>, Rules)>>,
     /// The rule sections whose `else` has been followed.
     pub(super) chained: FxHashSet<SectionId>,
-    /// No rules or neighbours were left out for an error, so that building it tells of true faults only.
+    /// The ports of the space that none of its own links uses.
+    pub(super) unused_ports: FxHashSet<String>,
+    /// Whether no rules or neighbours were left out for an error. Only then does building it tell of true faults.
     pub(super) complete: bool,
 }
 

@@ -1,7 +1,5 @@
 //! The initial values of cells and of their variables.
 
-use smallvec::SmallVec;
-
 use super::{draft::Draft, reading::Reading};
 use crate::{
     Value,
@@ -9,7 +7,7 @@ use crate::{
         Problems,
         data::{
             cells::{assignments, ignore_rest, is_remark, map},
-            coordinates::{Point, bracketed},
+            targets::Targets,
             value::{number_or_undefined, single, value, whole},
         },
         limits,
@@ -27,11 +25,13 @@ impl<'t> Draft<'t> {
         self.read_rows(problems);
         self.read_digit_rows(problems);
         if let Some(file) = self.open("initialCellsValue", reading) {
-            assignments(file.all(), reading.problems, |point, right, problems| {
+            let mut targets = Targets::new(self.section.name, &self.dims, self.wrapped);
+            assignments(file.all(), reading.problems, |region, right, problems| {
                 let (word, rest) = right.first_word();
                 ignore_rest(rest, problems);
-                if let (Some(cell), Some(value)) = (self.inside(&point, problems), value(word, problems)) {
-                    self.set(&cell, value, point.span, problems);
+                if let (Some(cells), Some(value)) = (targets.cells(&region, problems), value(word, problems)) {
+                    let set = cells.try_for_each(|cell| self.builder.initial_cell(cell, value.clone()));
+                    problems.check(set.map_err(|cause| region.span.error(cause.to_string())));
                 }
             });
         }
@@ -121,15 +121,15 @@ impl<'t> Draft<'t> {
                 .check(self.builder.variable(&name.name(), initial).map_err(|cause| name.error(cause.to_string())));
         }
         let Some(file) = self.open("initialVariablesValue", reading) else { return };
-        assignments(file.all(), reading.problems, |point, right, problems| {
+        let mut targets = Targets::new(self.section.name, &self.dims, self.wrapped);
+        assignments(file.all(), reading.problems, |region, right, problems| {
             let words = right.words().take_while(|&word| !is_remark(word));
             let Some(values) = words.map(|word| value(word, problems)).collect::<Option<Vec<Value>>>() else { return };
             if values.len() != count {
                 problems.push(right.error(format!("there are {} values for {count} `stateVariables`", values.len())));
-            } else if let Some(cell) = self.inside(&point, problems) {
-                problems.check(
-                    self.builder.initial_variables(&cell, values).map_err(|cause| right.error(cause.to_string())),
-                );
+            } else if let Some(cells) = targets.cells(&region, problems) {
+                let set = cells.try_for_each(|cell| self.builder.initial_variables(cell, values.clone()));
+                problems.check(set.map_err(|cause| right.error(cause.to_string())));
             }
         });
     }
@@ -138,14 +138,5 @@ impl<'t> Draft<'t> {
     fn open(&self, key: &str, reading: &mut Reading<'_, 't>) -> Option<Text> {
         let name = self.section.value(key, reading.problems)?;
         reading.problems.check(reading.inputs.open(name, limits::DATA_BYTES)).map(Text::Verbatim)
-    }
-
-    fn inside(&self, point: &Point<'_>, problems: &mut Problems) -> Option<SmallVec<[u32; 4]>> {
-        let cell = problems.check(point.cell(&self.dims, self.wrapped))?;
-        if cell.is_none() {
-            let (space, size) = (self.section.name, bracketed(&self.dims));
-            problems.push(point.span.warning(format!("a cell outside `{space}`, whose size is {size}, is ignored")));
-        }
-        cell
     }
 }

@@ -2,37 +2,50 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::cdpp::{Problem, Problems, data::coordinates::Point, sections::Section, text::Span};
+use crate::{
+    cdpp::{Problem, Problems, data::coordinates::Point, sections::Section, text::Span},
+    names::Names,
+};
 
-/// The `in` and `out` of a coupled model or a space.
+/// The `in` and `out` of a coupled model or a space, in lower case.
 pub(super) struct Ports<'t> {
     owner: Span<'t>,
-    pub(super) inputs: Names,
-    pub(super) outputs: Names,
-}
-
-/// In lower case, each once, in the order declared.
-#[derive(Default)]
-pub(super) struct Names {
-    list: Vec<String>,
-    set: FxHashSet<String>,
-}
-
-impl Names {
-    fn of(section: &Section<'_>, key: &str) -> Self {
-        let mut names = Names::default();
-        names.list = section.values(key).map(Span::name).filter(|name| names.set.insert(name.clone())).collect();
-        names
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
-        self.list.iter().map(String::as_str)
-    }
+    pub(super) inputs: Names<String>,
+    pub(super) outputs: Names<String>,
+    /// The names of the ports that no link of the section itself uses.
+    pub(super) unused: FxHashSet<String>,
 }
 
 impl<'t> Ports<'t> {
-    pub(super) fn of(section: &Section<'t>) -> Self {
-        Ports { owner: section.name, inputs: Names::of(section, "in"), outputs: Names::of(section, "out") }
+    /// As in CD++, the `links` of the section decide which way a port faces. One that they use only against its
+    /// declaration is turned round, with a warning.
+    pub(super) fn of(section: &Section<'t>, links: &[[End<'t>; 2]], problems: &mut Problems) -> Self {
+        const KEYS: [&str; 2] = ["in", "out"];
+        let declared = KEYS.map(|key| section.values(key).map(Span::name).collect::<FxHashSet<_>>());
+        // A link starts at an input of the section's own model, and ends at an output.
+        let used = [0, 1].map(|side| {
+            let own = links.iter().map(|link| &link[side]).filter(|end| matches!(end.owner, Owner::Own));
+            own.map(|end| end.port.name()).collect::<FxHashSet<_>>()
+        });
+        let (mut names, mut unused) = ([Names::default(), Names::default()], FxHashSet::default());
+        for (side, other) in [(0, 1), (1, 0)] {
+            for word in section.values(KEYS[side]) {
+                let name = word.name();
+                let turned =
+                    used[other].contains(&name) && !used[side].contains(&name) && !declared[other].contains(&name);
+                if turned {
+                    let (key, role) = (KEYS[side], ["input", "output"][other]);
+                    problems.push(
+                        word.warning(format!("`{word}` is declared under `{key}`, but its links make it an {role}")),
+                    );
+                } else if !used.iter().any(|used| used.contains(&name)) {
+                    unused.insert(name.clone());
+                }
+                names[if turned { other } else { side }].add(name);
+            }
+        }
+        let [inputs, outputs] = names;
+        Ports { owner: section.name, inputs, outputs, unused }
     }
 
     /// The name of the input that `port` refers to.
@@ -44,12 +57,13 @@ impl<'t> Ports<'t> {
         self.find(port, &self.outputs, "output", problems)
     }
 
-    fn find(&self, port: Span<'_>, names: &Names, side: &str, problems: &mut Problems) -> Option<String> {
+    fn find(&self, port: Span<'_>, names: &Names<String>, side: &str, problems: &mut Problems) -> Option<String> {
         let name = port.name();
-        if !names.set.contains(&name) && !problems.is_full() {
-            problems.push(unknown_port(port, &self.owner, side, names.iter()));
+        let is_known = names.find(&name).is_some();
+        if !is_known && !problems.is_full() {
+            problems.push(unknown_port(port, &self.owner, side, names.iter().map(String::as_str)));
         }
-        names.set.contains(&name).then_some(name)
+        is_known.then_some(name)
     }
 }
 

@@ -106,7 +106,9 @@ impl Loader<'_> {
         let events_file = self.events.as_ref().map(|path| reading.inputs.search(path, limits::DATA_BYTES));
         let events_text = events_file.and_then(|file| reading.problems.check(file)).map(Text::Verbatim);
         let events = events_text.as_ref().map_or(Vec::new(), |text| events(text.all(), reading.problems));
-        let ports = links::Ports::of(top);
+        // What is wrong with the links of `top` is reported when they are made.
+        let unheard = &mut Problems::default();
+        let ports = links::Ports::of(top, &links::pairs(top, "link", unheard), unheard);
         for event in &events {
             ports.input(event.port, reading.problems);
         }
@@ -130,7 +132,7 @@ impl Model {
         &self.warnings
     }
 
-    /// Its spaces and files.
+    /// The model's spaces and files.
     pub fn contents(&self) -> &Contents {
         &self.contents
     }

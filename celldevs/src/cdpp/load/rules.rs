@@ -14,7 +14,8 @@ use crate::{
     },
 };
 
-/// By name, so that a section that serves many spaces is parsed, and reported on, once. `None` has errors.
+/// The parsed sections by name, with `None` for one that has errors. A section that serves many spaces is parsed, and
+/// reported on, only once.
 pub(super) type Parsed<'t> = FxHashMap<String, Option<Rc<(RuleText<'t>, Rules)>>>;
 
 /// All the `rule` values of a section, joined: the key itself separates nothing.

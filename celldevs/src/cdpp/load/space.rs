@@ -27,9 +27,18 @@ pub(super) fn read<'t>(section: &'t Section<'t>, reading: &mut Reading<'_, 't>) 
     builder.delay(delay);
     builder.border(border);
     builder.default_delay(default_delay.unwrap_or(Time::ZERO));
-    let (ids, texts, chained) = Default::default();
-    let mut draft =
-        Draft { section, builder, dims, wrapped: border == Border::Wrapped, ids, texts, chained, complete: true };
+    let (ids, texts, chained, unused_ports) = Default::default();
+    let mut draft = Draft {
+        section,
+        builder,
+        dims,
+        wrapped: border == Border::Wrapped,
+        ids,
+        texts,
+        chained,
+        unused_ports,
+        complete: true,
+    };
     draft.read_neighbors(reading.problems);
     draft.read_initial_values(reading);
     draft.read_variables(reading);
@@ -94,7 +103,7 @@ fn border(section: &Section<'_>, problems: &mut Problems) -> Border {
     if is_special(section, "border", "wrapped", &open, problems) { Border::Wrapped } else { Border::Open }
 }
 
-/// As in CD++, the whole number that the word starts with.
+/// As in CD++, the delay is the whole number that the word starts with.
 fn default_delay(section: &Section<'_>, problems: &mut Problems) -> Option<Time> {
     let word = section.required("defaultDelayTime", problems)?;
     let unsigned = word.strip_prefix('+').unwrap_or(&word);

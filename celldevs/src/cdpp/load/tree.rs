@@ -11,7 +11,7 @@ pub(super) struct Node<'t> {
 }
 
 pub(super) enum Kind<'t> {
-    /// With the names from below `top` down to it, if it writes a table.
+    /// An atomic model. If it writes a table, it comes with the names from below `top` down to it.
     Atomic(Built, Vec<String>),
     Space(Box<Draft<'t>>),
     /// Its components are the last `components` subtrees before it.

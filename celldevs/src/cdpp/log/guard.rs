@@ -10,11 +10,11 @@ use std::{
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum OutputError {
-    /// The system refuses.
+    /// The system refuses to write the file.
     #[error("cannot write {}: {cause}", path.display())]
     #[non_exhaustive]
     Unwritable {
-        /// The output.
+        /// The path of the output.
         path: PathBuf,
         /// What the system said.
         cause: io::Error,

@@ -21,7 +21,7 @@ pub(super) struct Lines<'a> {
     network: &'a Network,
     kinds: Kinds,
     format: NumberFormat,
-    /// `name(id)` of each component.
+    /// Each component as a log names it, in the form `name(id)`.
     names: Vec<String>,
     spaces: FxHashMap<ComponentId, CellLines<'a>>,
 }

@@ -23,15 +23,15 @@ const INDEX: &str = "[logfiles]";
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CellLine {
-    /// When.
+    /// The time of the output.
     pub time: Time,
     /// The name of its space, in lower case.
     pub space: String,
-    /// Its coordinates.
+    /// The coordinates of the cell.
     pub cell: Vec<u32>,
     /// `out` for the plain value and `out_NAME` for a neighbour port, in lower case.
     pub port: String,
-    /// What.
+    /// The value that the cell gave out.
     pub value: Value,
 }
 

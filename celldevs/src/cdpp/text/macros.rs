@@ -12,7 +12,7 @@ pub(super) struct Macros {
     /// The names in `#include` lines whose files no call has needed yet.
     unopened: VecDeque<Place>,
     included: FxHashSet<String>,
-    /// By lower-case name. A definition without its `#EndMacro` is a fault only if it is called.
+    /// The bodies, by lower-case name. A definition without its `#EndMacro` is a fault only if it is called.
     bodies: FxHashMap<String, Result<Place, Problem>>,
     /// An included file could not be read, so an unknown name is no news.
     incomplete: bool,

@@ -25,7 +25,7 @@ pub(crate) enum Text {
 #[derive(Default)]
 pub(crate) struct Expansion {
     text: String,
-    /// In the order of `start`; the first starts at 0.
+    /// The pieces are in the order of `start`, and the first starts at 0.
     pieces: Vec<Piece>,
     calls: Vec<Call>,
 }

@@ -42,7 +42,7 @@ impl<'t> Span<'t> {
         Span { text, ..self }
     }
 
-    /// From the start of this span to the end of a later one.
+    /// The text from the start of this span to the end of a later one.
     pub(crate) fn through(self, last: Self) -> Self {
         self.narrow(&self.source.as_str()[self.start()..last.start() + last.len()])
     }

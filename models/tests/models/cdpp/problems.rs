@@ -85,3 +85,37 @@ fn atomic_models_of_different_parents_may_share_a_name() {
     assert_eq!(Case::new(&model).events("0:0:0:100 i 7").run().history("top o"), "120:7");
     assert_has(&Case::new(model.replace("q@Queue", "q@Queue q@Queue")).refusal(), &["`q` is already a component"]);
 }
+
+#[test]
+fn a_port_faces_the_way_that_its_links_use_it() {
+    let top = "[top] components : box  in : a  out : z  link : a feed@box  done@box z  a idle@box";
+    let inner = "[box] components : w@Queue  in : done  out : feed idle  link : feed in@w  out@w done";
+    let case = Case::new(format!("{top}  {inner}  [w] preparation : 0:0:0:10")).events("0:0:0:5 a 7");
+    assert_eq!(case.run().history("top z"), "15:7");
+    let warnings = case.load().unwrap().warnings().to_string();
+    assert_has(&warnings, &["`feed` is declared under `out`", "`done` is declared under `in`", "this link is dead"]);
+}
+
+#[test]
+fn a_rule_may_name_a_port_as_it_arrives() {
+    let rule =
+        "rule : { ~out := (0,0)~neighborChange + (0,0)~in_p + stateCount(0, ~in_p) + 4; } 10 { time = 0 } { } 10 { t }";
+    let case = Case::new(grid("(1,1)", "neighborPorts : p", rule));
+    assert_eq!(case.load().unwrap().warnings().to_string(), "");
+    assert_eq!(case.run().last(), "5");
+}
+
+#[test]
+fn a_file_of_values_says_when_it_sets_other_cells_than_it_seems_to() {
+    let model = grid("(2,3)", "initialCellsValue : g.val", "rule : { (0,0) } 10 { t }");
+    let case = |values| Case::new(model.replace("nowrapped", "wrapped")).file("g.val", values);
+    let warnings = |values| case(values).load().unwrap().warnings().to_string();
+    assert_has(&warnings("(0,0) = 1\n(2,1) = 5"), &["g.val:2:1", "sets (0,1)"]);
+    assert_has(&warnings(""), &["g.val", "sets nothing"]);
+
+    let ranges = "(1,2)..(0,1) = 7\n(1,2)..(1,3) = 8";
+    assert_has(&warnings(ranges), &["g.val:1:1", "CD++ sets only its first corner"]);
+    let loaded = case(ranges).load().unwrap();
+    let values = (0..6).map(|cell| loaded.contents().spaces()[0].initial_value(cell).to_string());
+    assert_eq!(values.collect::<String>(), "077878");
+}
