@@ -43,7 +43,7 @@ impl Problem {
         }
     }
 
-    /// The cause.
+    /// What is wrong, in words.
     pub fn message(&self) -> &str {
         &self.message
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// A number, the undefined value `?`, or a flat tuple of those.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Value {
-    /// `?`.
+    /// The undefined value, which is written `?`.
     #[default]
     Undefined,
     /// A finite number.

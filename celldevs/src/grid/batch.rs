@@ -48,16 +48,19 @@ pub(crate) enum Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub(crate) fn gathered(indices: &'a [u32]) -> Self {
-        let pairs = indices.iter().zip(&indices[1..]).enumerate();
-        let adjacent = pairs.fold(0, |all, (lane, (&a, &b))| all | u64::from(a + 1 == b) << (lane + 1));
-        let (mut left, mut copies) = (u64::MAX >> (LANES - indices.len()), 0);
-        while left != 0 {
-            let lane = left.trailing_zeros();
-            let served = (adjacent >> lane | 1).trailing_ones().min(STRIDE as u32);
-            copies |= 1 << lane;
-            left &= !(((1 << served) - 1) << lane);
+        // A copy starts where a cell does not follow the one before, and where the copy before has served its lanes.
+        let (mut copies, mut next, mut served) = (0, u32::MAX, 0);
+        for (lane, &index) in indices.iter().enumerate() {
+            served = std::hint::select_unpredictable(index == next, (served + 1) % STRIDE, 0);
+            copies |= u64::from(served == 0) << lane;
+            next = index + 1;
         }
         Self::Gathered { indices, copies }
+    }
+
+    #[inline]
+    pub(crate) fn single(index: &'a u32) -> Self {
+        Self::Gathered { indices: std::slice::from_ref(index), copies: 1 }
     }
 
     /// The lanes that hold a cell of the batch.

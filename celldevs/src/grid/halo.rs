@@ -11,14 +11,14 @@ use super::{Border, Cuts, Lattice, Point, Region};
 pub(crate) struct Overlap {
     pub(crate) reader: usize,
     pub(crate) cells: Region,
-    /// Added to a cell's coordinates, gives those at which the reader sees it.
+    /// The reader sees each cell at its coordinates plus this shift.
     pub(crate) shift: Point,
 }
 
 /// The overlaps of `tile`, in the order of their readers.
 pub(crate) fn overlaps(lattice: &Lattice, cuts: &Cuts, tile: usize) -> Vec<Overlap> {
     let own = cuts.region(tile);
-    // Each reader once for each way around the torus by which it sees this tile.
+    // A reader is listed once for each way around the torus by which it sees this tile.
     let mut readers: BTreeSet<(usize, Point)> = BTreeSet::new();
     for step in lattice.steps.iter().flatten() {
         let choices: Option<SmallVec<[_; 4]>> = (0..lattice.dimensions())

@@ -15,7 +15,7 @@ pub(crate) struct Layout {
     pub(crate) lattice: Arc<Lattice>,
     /// The tile's own cells.
     pub(crate) own: Region,
-    /// Those and the halo.
+    /// The tile's own cells and its halo.
     pub(crate) padded: Region,
     pub(crate) strides: Point,
     pub(crate) margin: usize,

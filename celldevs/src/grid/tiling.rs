@@ -7,11 +7,14 @@ use super::{LANES, Lattice, Region};
 /// The values of a tile and the outputs that wait in it then take about half a megabyte, which a core's cache holds.
 const VALUES_IN_A_TILE: u64 = 1 << 15;
 
-/// Enough for a partition to balance the load with.
+/// A tile is not cut below this size for the sake of the cache, since its batches would no longer be full.
+const CELLS_WORTH_A_TILE: u64 = 1 << 12;
+
+/// With this many tiles for each worker, a partition can balance an uneven load.
 const TILES_FOR_A_WORKER: u64 = 4;
 
-/// A tile is not cut below this size for the sake of balance, since each costs a message a round.
-const CELLS_WORTH_A_TILE: u64 = 512;
+/// A tile is not cut below this size for the sake of balance, since each costs its halo and some messages in every round.
+const CELLS_WORTH_BALANCING: u64 = 1 << 13;
 
 /// How a space is cut into tiles. No result depends on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +50,7 @@ impl Tiling {
         self
     }
 
-    /// `None` if that would make more than `most` tiles.
+    /// Cuts a space, unless that would make more than `most` tiles.
     pub(crate) fn cut(&self, lattice: &Lattice, planes: usize, most: u64) -> Option<Cuts> {
         let parts = match self.size {
             Size::Side(side) => lattice.sizes.iter().map(|&size| (size as u64).div_ceil(side.into())).collect(),
@@ -77,33 +80,55 @@ impl Default for Tiling {
     }
 }
 
-/// Into how many parts to cut each dimension.
+/// Chooses into how many parts to cut each dimension: first so that the workers get equal shares, and then so that
+/// tiles fit the cache.
 fn fitting_parts(lattice: &Lattice, planes: u64, workers: u64) -> Vec<u64> {
     let cells = lattice.whole().volume();
-    let for_balance =
-        if workers == 1 { 1 } else { (cells / CELLS_WORTH_A_TILE / workers).clamp(1, TILES_FOR_A_WORKER) };
-    let wanted = (cells * planes).div_ceil(VALUES_IN_A_TILE).max(workers * for_balance);
-    let mut parts = vec![1; lattice.dimensions()];
+    let size = |dimension: usize| lattice.sizes[dimension] as u64;
     // A cut costs its halo. Across the fastest dimension it also breaks vectors, and its halo goes cell by cell.
-    let gain = |parts: &[u64], dimension: usize| {
-        let halo = (lattice.before[dimension] + lattice.after[dimension]).max(1) as f64;
-        let breakage = if dimension == lattice.fastest() { LANES as f64 / 4.0 } else { 1.0 };
-        lattice.sizes[dimension] as f64 / parts[dimension] as f64 / halo / breakage
-    };
-    loop {
-        let tiles: u64 = parts.iter().product();
-        let shared_evenly = tiles.is_multiple_of(workers * for_balance) || tiles >= 32 * workers;
-        // Below the width of its halo a tile gets no smaller in memory.
-        let least = |dimension: usize| {
-            if tiles < workers { 1 } else { lattice.before[dimension].max(lattice.after[dimension]).max(1) }
+    let best = |parts: &[u64], can_cut: &dyn Fn(usize) -> bool| {
+        let gain = |dimension: usize| {
+            let halo = (lattice.before[dimension] + lattice.after[dimension]).max(1) as f64;
+            let breakage = if dimension == lattice.fastest() { LANES as f64 / 4.0 } else { 1.0 };
+            size(dimension) as f64 / parts[dimension] as f64 / halo / breakage
         };
-        let divisible = (0..parts.len())
-            .filter(|&dimension| lattice.sizes[dimension] / (parts[dimension] as i64 + 1) >= least(dimension));
-        match divisible.rev().max_by(|&a, &b| gain(&parts, a).total_cmp(&gain(&parts, b))) {
-            Some(dimension) if tiles < wanted || !shared_evenly => parts[dimension] += 1,
-            _ => return parts,
+        (0..parts.len()).rev().filter(|&dimension| can_cut(dimension)).max_by(|&a, &b| gain(a).total_cmp(&gain(b)))
+    };
+
+    let bands = if workers == 1 { 1 } else { (cells / workers / CELLS_WORTH_BALANCING).clamp(1, TILES_FOR_A_WORKER) };
+    let mut shares = vec![1; lattice.dimensions()];
+    for factor in prime_factors(workers * bands).into_iter().rev() {
+        let evenly = best(&shares, &|dimension| shares[dimension] * factor <= size(dimension));
+        if let Some(dimension) = evenly.or_else(|| best(&shares, &|dimension| shares[dimension] < size(dimension))) {
+            shares[dimension] = size(dimension).min(shares[dimension] * factor);
         }
     }
+
+    let wanted = cells.div_ceil((VALUES_IN_A_TILE / planes).max(CELLS_WORTH_A_TILE));
+    let mut parts = shares.clone();
+    while parts.iter().product::<u64>() < wanted {
+        // Below the width of its halo a tile gets no smaller in memory.
+        let least = |dimension: usize| lattice.before[dimension].max(lattice.after[dimension]).max(1) as u64;
+        let can_cut = |dimension: usize| size(dimension) / (parts[dimension] + shares[dimension]) >= least(dimension);
+        let Some(dimension) = best(&parts, &can_cut) else { break };
+        parts[dimension] += shares[dimension];
+    }
+    parts
+}
+
+/// The prime factors of `number`, rising.
+fn prime_factors(mut number: u64) -> Vec<u64> {
+    let (mut factors, mut factor) = (Vec::new(), 2);
+    while factor * factor <= number {
+        if number.is_multiple_of(factor) {
+            factors.push(factor);
+            number /= factor;
+        } else {
+            factor += 1;
+        }
+    }
+    factors.extend((number > 1).then_some(number));
+    factors
 }
 
 /// A grid of tiles, numbered as cells are.

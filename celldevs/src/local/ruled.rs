@@ -24,6 +24,8 @@ pub(crate) enum Evaluator {
 pub(crate) struct RuleBook {
     definition: Arc<Definition>,
     chapters: Vec<Chapter>,
+    /// The value of each variable that is the same in all cells at all times. Models keep their parameters in those.
+    constants: Vec<Option<f64>>,
     evaluator: Evaluator,
 }
 
@@ -42,8 +44,10 @@ impl RuleBook {
         sections: Vec<(Section, Option<SectionId>)>,
         evaluator: Evaluator,
     ) -> Self {
+        let mut constants = definition.initial.common_variables();
+        sections.iter().flat_map(|(section, _)| section.assigned()).for_each(|variable| constants[variable] = None);
         let chapter = |(section, otherwise)| Chapter { section, otherwise, programs: Default::default() };
-        Self { definition, chapters: sections.into_iter().map(chapter).collect(), evaluator }
+        Self { definition, chapters: sections.into_iter().map(chapter).collect(), constants, evaluator }
     }
 
     /// Runs the plain evaluator. With an input to handle, the sections along the chain of `else` follow the first.
@@ -68,7 +72,7 @@ impl RuleBook {
     /// Runs the batch evaluator, and the plain one for the cells that it leaves.
     fn evaluate_in_batches(&self, rules: SectionId, awake: &[(usize, u64)], round: &mut Round) {
         let (Chapter { section, programs, .. }, tuples) = (&self.chapters[rules.0], round.tuples.in_use());
-        let compile = || Program::new(section, &self.definition.lattice, tuples);
+        let compile = || Program::new(section, &self.definition.lattice, &self.constants, tuples);
         let program = programs[usize::from(tuples)].get_or_init(compile);
         let mut left = program.run(awake, &round.view, &round.ports, round.tuples, &mut round.results);
         if !left.excused.is_empty() {

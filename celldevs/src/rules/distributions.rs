@@ -81,7 +81,7 @@ fn sample<E>(distribution: Result<impl rand_distr::Distribution<f64>, E>, stream
 
 #[inline(always)]
 fn uniform(low: f64, high: f64, stream: &mut impl RngCore) -> f64 {
-    // Halved, so that the width of the widest range is finite.
+    // The bounds are halved, so that the width of the widest range is finite.
     2.0 * (low / 2.0 + (high / 2.0 - low / 2.0) * stream.random::<f64>())
 }
 

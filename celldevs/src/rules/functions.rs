@@ -144,7 +144,7 @@ fn reciprocal(x: f64) -> f64 {
 }
 
 fn tan(x: f64) -> f64 {
-    // Wide enough for π/2 written as a number in a rule, which has 32 bits.
+    // The pole is wide enough for π/2 written as a number in a rule, which has 32 bits.
     const POLE_WIDTH: f64 = 7.55e-8;
     let angle = libm::fmod(x, TAU);
     let at_pole = [FRAC_PI_2, 3.0 * FRAC_PI_2].iter().any(|pole| (angle - pole).abs() < POLE_WIDTH);

@@ -8,12 +8,12 @@ use super::logic::Comparison;
 pub(super) enum Kind {
     Number,
     Word,
-    /// `$name`.
+    /// A state variable, as in `$name`.
     Variable,
-    /// `~name`.
+    /// A neighbour port, as in `~name`.
     Port,
     Comparison(Comparison),
-    /// `:=`.
+    /// The sign `:=`.
     Assign,
     /// Any other character. The parser decides whether it has a meaning.
     Sign(char),

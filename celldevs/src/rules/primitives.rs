@@ -3,6 +3,8 @@
 //! IEEE 754 fixes their results to the bit, and they have no branches. So the batch evaluator applies these same
 //! definitions to whole vectors.
 
+use std::hint::select_unpredictable;
+
 use crate::value::{Tolerance, UNDEFINED, saturate};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,9 +66,8 @@ impl Binary {
             Self::Subtract => saturate(a - b),
             Self::Multiply => saturate(a * b),
             Self::Divide => saturate(a / if b.abs() <= tolerance.0 { UNDEFINED } else { b }),
-            Self::Min if (a < b) | a.is_nan() => a,
-            Self::Max if (a > b) | a.is_nan() => a,
-            Self::Min | Self::Max => b,
+            Self::Min => select_unpredictable((a < b) | a.is_nan(), a, b),
+            Self::Max => select_unpredictable((a > b) | a.is_nan(), a, b),
         }
     }
 }

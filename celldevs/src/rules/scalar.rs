@@ -28,7 +28,7 @@ pub(crate) trait CellPorts {
     fn senders(&self, batch: Batch, port: usize) -> u64;
 
     fn can_send(&self, index: usize, port: usize) -> bool {
-        self.senders(Batch::gathered(&[index as u32]), port) != 0
+        self.senders(Batch::single(&(index as u32)), port) != 0
     }
 }
 
@@ -66,7 +66,7 @@ pub(crate) struct Evaluation<'a> {
     pub(crate) sends: Vec<(usize, f64)>,
 }
 
-/// Boxed, so that a number or a fault is returned in registers.
+/// The problem is boxed, so that a number or a fault is returned in registers.
 struct Fault(Box<Problem>);
 
 impl Fault {

@@ -64,7 +64,7 @@ pub(super) struct Rule {
 pub(super) enum Condition {
     Constant(Truth),
     Not(Box<Condition>),
-    /// Grouped from the left.
+    /// A run of operators, which group from the left.
     Chain(Box<Condition>, Vec<(Connective, Condition)>),
     Compare(Comparison, Box<[Expression; 2]>),
     Test(Predicate, Box<Expression>),
@@ -72,7 +72,7 @@ pub(super) enum Condition {
 
 #[derive(Debug)]
 pub(super) enum Expression {
-    /// NaN for `?`.
+    /// A constant, in which NaN stands for `?`.
     Number(f64),
     Neighbor {
         offset: Symbol,
@@ -88,7 +88,7 @@ pub(super) enum Expression {
         port: Symbol,
     },
     Unary(Unary, Box<Expression>),
-    /// Grouped from the left.
+    /// A run of operators, which group from the left.
     Chain(Box<Expression>, Vec<(Binary, Expression)>),
     Call(&'static Function, Vec<Expression>),
     /// `site` tells the calls of a section apart.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use warpdevs_kernel::Time;
 
-use super::{Description, Space, SpaceBuilder, SpaceError, coupling::Coupling, links::Links};
+use super::{Description, Space, SpaceBuilder, SpaceError, coupling::Coupling, links::CellLinks};
 use crate::{
     grid::{Border, Cuts, Lattice, Point, Region, show},
     local::{Cell, Native, RuleBook},
@@ -28,7 +28,7 @@ const READER_BYTES: u64 = 150;
 struct Shell {
     name: String,
     definition: Arc<Definition>,
-    links: Links,
+    links: CellLinks,
     port_names: Names<String>,
     warnings: Vec<Problem>,
 }

@@ -2,7 +2,7 @@
 
 use warpdevs_kernel::Time;
 
-use super::{MOST_CELLS, MOST_DIMENSIONS, SpaceError, links::Links};
+use super::{MOST_CELLS, MOST_DIMENSIONS, SpaceError, links::CellLinks};
 use crate::{
     grid::{Border, Point, Tiling, show},
     local::Evaluator,
@@ -29,10 +29,10 @@ pub struct SpaceBuilder {
     pub(super) scope: Scope,
     pub(super) sections: Vec<NamedRules>,
     pub(super) local: Option<SectionId>,
-    /// Each with two opposite corners.
+    /// The rules of each zone, and two opposite corners of its box.
     pub(super) zones: Vec<(SectionId, [Point; 2])>,
     pub(super) initial: Initial,
-    pub(super) links: Links,
+    pub(super) links: CellLinks,
     pub(super) numeric_inputs: bool,
     pub(super) evaluator: Evaluator,
 }
@@ -70,7 +70,7 @@ impl SpaceBuilder {
             local: None,
             zones: Vec::new(),
             initial: Initial::default(),
-            links: Links::default(),
+            links: CellLinks::default(),
             numeric_inputs: false,
             evaluator: Evaluator::default(),
         })

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use warpdevs_devs::{Child, Component, Coupled, Destination, Ports, Source};
 use warpdevs_kernel::Time;
 
-use super::links::{CellPort, End, Links};
+use super::links::{CellLinks, CellPort, End};
 use crate::{
     grid::{overlaps, show},
     names::Names,
@@ -20,7 +20,7 @@ use crate::{
 pub(super) struct Coupling {
     pub(super) definition: Arc<Definition>,
     pub(super) local: Arc<MakeLocal>,
-    pub(super) links: Links,
+    pub(super) links: CellLinks,
     pub(super) port_names: Names<String>,
     pub(super) lookahead: Time,
 }

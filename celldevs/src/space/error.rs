@@ -22,18 +22,18 @@ pub enum SpaceError {
     #[error("{point} has the wrong number of coordinates for a space of {dimensions} dimensions")]
     #[non_exhaustive]
     Coordinates {
-        /// As CD++ writes it.
+        /// The point, as CD++ writes it.
         point: String,
-        /// Of the space.
+        /// The number of dimensions that the space has.
         dimensions: usize,
     },
     /// A cell is beyond the border.
     #[error("the cell {cell} is outside the space of size {size}")]
     #[non_exhaustive]
     Outside {
-        /// As CD++ writes it.
+        /// The cell, as CD++ writes it.
         cell: String,
-        /// Likewise.
+        /// The sizes of the space, as CD++ writes them.
         size: String,
     },
     /// The neighbourhood lacks the cell itself.
@@ -49,9 +49,9 @@ pub enum SpaceError {
     #[error("the space has no {direction} port `{port}`")]
     #[non_exhaustive]
     UnknownPort {
-        /// `input` or `output`.
+        /// The kind of port, which is `input` or `output`.
         direction: &'static str,
-        /// Its name.
+        /// The name of the port.
         port: String,
     },
     /// A list of values has the wrong length.
@@ -62,7 +62,7 @@ pub enum SpaceError {
         given: usize,
         /// The right length.
         needed: usize,
-        /// `cells` or `variables`.
+        /// What the values are for, which is `cells` or `variables`.
         what: &'static str,
     },
     /// The chain of `else` from this section comes back to it.
@@ -78,9 +78,9 @@ pub enum SpaceError {
     #[error("{value} is not a valid {what}")]
     #[non_exhaustive]
     Parameter {
-        /// Which of them.
+        /// The name of the parameter.
         what: &'static str,
-        /// What was given.
+        /// The value that was given.
         value: f64,
     },
 }

@@ -11,20 +11,20 @@ pub(super) type CellPort = (u32, String);
 /// One end of a link.
 #[derive(Clone, Debug)]
 pub(super) enum End {
-    /// At the start of a link an input of the space, and at its end an output, by number.
+    /// A port of the space, by its number. It is an input at the start of a link, and an output at the end.
     Space(usize),
     Cell(CellPort),
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Links {
+pub(super) struct CellLinks {
     pub(super) inputs: Names<String>,
     pub(super) outputs: Names<String>,
     pub(super) pairs: Vec<(End, End)>,
     pub(super) port_rules: BTreeMap<CellPort, SectionId>,
 }
 
-impl Links {
+impl CellLinks {
     pub(super) fn cell_inputs(&self) -> impl Iterator<Item = &CellPort> {
         self.pairs.iter().filter_map(|(_, to)| if let End::Cell(port) = to { Some(port) } else { None })
     }

@@ -54,6 +54,17 @@ impl Initial {
         }
     }
 
+    /// For each variable, the number that it starts with if that is the same in all cells.
+    pub(crate) fn common_variables(&self) -> Vec<Option<f64>> {
+        let mut common: Vec<_> = self.variables.iter().map(Value::number).collect();
+        for values in self.variables_of_cells.values() {
+            for (common, value) in common.iter_mut().zip(values) {
+                common.take_if(|common| value.number().is_none_or(|own| own.to_bits() != common.to_bits()));
+            }
+        }
+        common.into_iter().map(|common| common.map(sanitize)).collect()
+    }
+
     /// A plane for each port, in which the halo is `?`.
     pub(super) fn published(&self, layout: &Layout, ports: usize, tuples: &mut Tuples) -> Vec<f64> {
         let mut planes = Vec::with_capacity(ports * layout.len);

@@ -33,8 +33,8 @@ impl Halo {
         Self { writes, tuples }
     }
 
-    /// Visits the writes, after adding their tuples to those of the `receiver`.
-    pub(super) fn unpack(&self, receiver: &mut Tuples, visit: impl FnMut(Run<f64>)) {
+    /// Visits the runs with their planes, after adding their tuples to those of the `receiver`.
+    pub(super) fn unpack(&self, receiver: &mut Tuples, visit: impl FnMut((usize, Run<f64>))) {
         if self.tuples.is_empty() {
             return self.writes.runs().for_each(visit);
         }
@@ -46,8 +46,9 @@ impl Halo {
 
 /// Which cells of each word lie in which halos.
 pub(super) struct Exports {
-    /// Where the entries of each word begin, and last where they end. It is empty if there are no entries at all.
-    starts: Vec<u32>,
+    /// For each word and one more, the cells that lie in any halo and where the word's entries begin. It is empty if
+    /// there are no entries at all.
+    words: Vec<(u64, usize)>,
     entries: Vec<Export>,
 }
 
@@ -81,19 +82,36 @@ impl Exports {
 
     fn new(mut entries: Vec<(usize, Export)>, words: usize) -> Self {
         entries.sort_by_key(|entry| entry.0);
-        let start = |word| entries.partition_point(|entry| entry.0 < word) as u32;
-        let starts = if entries.is_empty() { Vec::new() } else { (0..=words).map(start).collect() };
-        Self { starts, entries: entries.into_iter().map(|entry| entry.1).collect() }
+        let first = |word| (0, entries.partition_point(|entry| entry.0 < word));
+        let mut words: Vec<_> = if entries.is_empty() { Vec::new() } else { (0..=words).map(first).collect() };
+        entries.iter().for_each(|(word, export)| words[*word].0 |= export.mask);
+        Self { words, entries: entries.into_iter().map(|entry| entry.1).collect() }
     }
 
-    /// Adds to each of `halos` the part of `run`, which starts a word, that lies in it.
+    /// Adds to each of `halos` the part of `run` that lies in it. A word must start at a multiple of 64.
     #[inline(always)]
-    pub(super) fn copy(&self, run: &Run<f64>, halos: &mut [Writes<f64>]) {
-        let Some(&[first, end]) = self.starts.get(run.start / LANES..).and_then(<[u32]>::first_chunk) else { return };
-        for export in &self.entries[first as usize..end as usize] {
-            if run.mask & export.mask != 0 {
-                halos[export.halo].push_shifted(run, run.mask & export.mask, export.shift);
+    pub(super) fn copy(&self, plane: usize, run: Run<f64>, halos: &mut [Writes<f64>]) {
+        match run {
+            _ if self.entries.is_empty() => {}
+            Run::Word { start, mask, values } => {
+                for export in self.of_word(start / LANES, mask) {
+                    let start = start.wrapping_add_signed(export.shift);
+                    halos[export.halo].push_word(plane, start, mask & export.mask, values);
+                }
             }
+            Run::List { .. } => run.for_each(|index, value| {
+                for export in self.of_word(index / LANES, 1 << (index % LANES)) {
+                    halos[export.halo].push_one(plane, index.wrapping_add_signed(export.shift), value);
+                }
+            }),
         }
+    }
+
+    /// The entries that cover any of the cells `mask` of a word.
+    #[inline(always)]
+    fn of_word(&self, word: usize, mask: u64) -> impl Iterator<Item = &Export> {
+        let (exported, first) = self.words[word];
+        let entries = if exported & mask == 0 { &[] } else { &self.entries[first..self.words[word + 1].1] };
+        entries.iter().filter(move |export| export.mask & mask != 0)
     }
 }

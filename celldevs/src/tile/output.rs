@@ -29,34 +29,38 @@ impl CellOutputs {
 }
 
 impl Tile {
-    /// Visits the published values that go out at `now`. Every run starts a word.
+    /// Visits the published values that go out at `now`, with their ports. Every word starts at a multiple of 64.
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run<f64>)) {
         if self.progress.started {
             return self.delays.for_each_due(now, visit);
         }
         for (word, &cells) in self.plan.own.iter().enumerate().filter(|(_, cells)| **cells != 0) {
-            (0..self.published.count()).for_each(|port| visit(&self.published.run(port, word * LANES, cells)));
+            (0..self.published.count()).for_each(|port| visit(port, self.published.word(port, word * LANES, cells)));
         }
     }
 
     pub(super) fn give_outputs(&self, outputs: &mut Outputs) {
         let (plan, now, observed) = (&*self.plan, outputs.now(), outputs.observed());
         let mut record = Vec::new();
-        let mut give = |port: usize, run: &Run<f64>| {
-            for (lane, output) in plan.outlets.of_word(port, run.start / LANES, run.mask) {
-                outputs.send_as(output.cell, output.handle, self.tuples.value(run.get(lane)));
-            }
+        let mut halos = vec![Writes::default(); plan.wiring.readers.len()];
+        let mut give = |port: usize, run: Run<f64>| {
+            plan.outlets.for_each(port, run, |output, value| {
+                outputs.send_as(output.cell, output.handle, self.tuples.value(value));
+            });
             if observed {
-                let entry = |(index, value)| (plan.layout.cell(index), port as u32, self.tuples.value(value));
-                record.extend(run.cells().map(entry));
+                run.for_each(|index, value| {
+                    record.push((plan.layout.cell(index), port as u32, self.tuples.value(value)))
+                });
             }
         };
-        self.progress.sent.runs().for_each(|run| give(self.published.count() + run.plane, &run));
-        let mut halos = vec![Writes::default(); plan.wiring.readers.len()];
-        self.for_each_due(now, |run| {
-            plan.exports.copy(run, &mut halos);
-            give(run.plane, run);
+        self.progress.sent.runs().for_each(|(port, run)| give(self.published.count() + port, run));
+        let is_heard = observed || !plan.wiring.outputs.is_empty();
+        self.for_each_due(now, |port, run| {
+            plan.exports.copy(port, run, &mut halos);
+            if is_heard {
+                give(port, run);
+            }
         });
         for (&reader, writes) in plan.wiring.readers.iter().zip(halos).filter(|(_, writes)| !writes.is_empty()) {
             outputs.send(reader, Halo::pack(writes, &self.tuples));

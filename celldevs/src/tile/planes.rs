@@ -13,11 +13,13 @@ pub(crate) struct Planes<T> {
     pub(crate) len: usize,
     /// For each undo record, oldest first, the values that have been overwritten since it was opened.
     overwritten: VecDeque<Writes<T>>,
+    /// The memory of the record last forgotten, which the next one takes.
+    spare: Writes<T>,
 }
 
 impl<T: Copy> Planes<T> {
     pub(crate) fn new(values: Vec<T>, len: usize) -> Self {
-        Self { values, len, overwritten: VecDeque::new() }
+        Self { values, len, overwritten: VecDeque::new(), spare: Writes::default() }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -29,43 +31,41 @@ impl<T: Copy> Planes<T> {
         &self.values[plane * self.len..][..self.len]
     }
 
-    /// The present values of some cells.
+    /// The present values of the cells `mask` from the index `start` on.
     #[inline]
-    pub(crate) fn run(&self, plane: usize, start: usize, mask: u64) -> Run<'_, T> {
-        Run::spread(plane, start, mask, &self.plane(plane)[start..])
+    pub(crate) fn word(&self, plane: usize, start: usize, mask: u64) -> Run<'_, T> {
+        Run::Word { start, mask, values: &self.plane(plane)[start..] }
     }
 
     #[inline]
-    pub(crate) fn write(&mut self, run: &Run<T>) {
-        run.copy_to(self.open(run.plane, run.start, run.mask));
+    pub(crate) fn write(&mut self, plane: usize, run: Run<T>) {
+        let cells = &mut self.values[plane * self.len..][..self.len];
+        if let Some(record) = self.overwritten.back_mut() {
+            record.push_present(plane, run, cells);
+        }
+        run.copy_to(cells);
     }
 
     #[inline]
     pub(crate) fn set(&mut self, plane: usize, index: usize, value: T) {
-        self.write(&Run::single(plane, index, &value));
+        self.write(plane, Run::List { indices: &[index as u32], values: &[value] });
     }
 
+    /// Gives one value to the cells `mask` from the index `start` on.
     #[inline]
     pub(crate) fn fill(&mut self, plane: usize, start: usize, mask: u64, value: T) {
-        let cells = self.open(plane, start, mask);
-        bits(mask).for_each(|lane| cells[lane] = value);
-    }
-
-    /// A plane from `start` on, of which the lanes `mask` may be changed.
-    #[inline]
-    fn open(&mut self, plane: usize, start: usize, mask: u64) -> &mut [T] {
         let cells = &mut self.values[plane * self.len..][start..self.len];
         if let Some(record) = self.overwritten.back_mut() {
-            record.push(&Run::spread(plane, start, mask, cells));
+            record.push_word(plane, start, mask, cells);
         }
-        cells
+        bits(mask).for_each(|lane| cells[lane] = value);
     }
 }
 
 impl<T: Copy> Reversible for Planes<T> {
     fn begin(&mut self) {
         if !self.values.is_empty() {
-            self.overwritten.push_back(Writes::default());
+            self.overwritten.push_back(std::mem::take(&mut self.spare));
         }
     }
 
@@ -74,7 +74,9 @@ impl<T: Copy> Reversible for Planes<T> {
     }
 
     fn forget(&mut self) {
-        self.overwritten.pop_front();
+        self.spare = self.overwritten.pop_front().unwrap_or_default();
+        self.spare.trim();
+        self.spare.clear();
     }
 }
 

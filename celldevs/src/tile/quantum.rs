@@ -21,14 +21,14 @@ pub enum Quantum {
     Growing {
         /// The quantum at the start.
         initial: f64,
-        /// By what share it changes.
+        /// The share by which the quantum changes at each result.
         ratio: f64,
     },
     /// CD++'s `-Y`: the quantum shrinks with a change, and grows otherwise.
     Shrinking {
         /// The quantum at the start.
         initial: f64,
-        /// By what share it changes.
+        /// The share by which the quantum changes at each result.
         ratio: f64,
     },
 }
@@ -62,7 +62,7 @@ pub(super) struct Threshold {
     fixed: f64,
     /// What a dynamic quantum is multiplied by when a result is no change, and when it is one.
     factors: [f64; 2],
-    /// One plane if the quantum is dynamic, and else none.
+    /// Each cell's own quantum. There is no plane unless the quantum is dynamic.
     pub(super) quanta: Planes<f64>,
 }
 

@@ -1,11 +1,11 @@
 //! A tile in the digest and in checkpoints: cell by cell, so that neither shows how the space was cut.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use smallvec::SmallVec;
 use warpdevs_kernel::{Digest, Key, RecordError, Records, State, Time};
 
 use super::{Tile, planes::Planes};
-use crate::{grid::Batch, value::Value};
+use crate::{grid::Batch, tuples::Tuples, value::Value};
 
 /// One cell in a checkpoint, under its number. Between ticks no `send` is waiting.
 #[derive(Serialize, Deserialize)]
@@ -14,7 +14,7 @@ pub(crate) struct CellRecord<S = Value> {
     published: SmallVec<[Value; 2]>,
     /// The variables of a cell that follows rules, or the one state of a cell that is written in Rust.
     states: Vec<S>,
-    /// By time, port and value: the queue of a transport delay, or the timer and latest results of an inertial one.
+    /// The queue of a transport delay, or the timer and latest results of an inertial one, as time, port and value.
     delayed: SmallVec<[(Time, u16, Value); 2]>,
     quantum: Option<f64>,
     /// The latest value on each of its inputs, by name.
@@ -33,6 +33,22 @@ impl CellRecord {
     /// The error for a record that does not fit the space.
     pub(crate) fn misfit(key: Key) -> RecordError {
         RecordError::new(key, "is not that of a cell of this space")
+    }
+}
+
+/// What an array holds. It is serialized as the [`Value`] that it stands for, but without making one of a number.
+struct Stored<'a> {
+    value: f64,
+    tuples: &'a Tuples,
+}
+
+impl Serialize for Stored<'_> {
+    #[inline(always)]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.value.is_nan() {
+            return self.tuples.value(self.value).serialize(serializer);
+        }
+        serializer.serialize_newtype_variant("Value", 1, "Number", &self.value)
     }
 }
 
@@ -64,7 +80,7 @@ impl Tile {
         restore_planes(&mut self.threshold.quanta, index, record.quantum.into_iter())?;
         for (due, port, value) in &record.delayed {
             let port = Some(usize::from(*port)).filter(|&port| port < self.published.count())?;
-            self.delays.accept(port, Batch::gathered(&[index as u32]), 1, &[tuples.store(value)], *due);
+            self.delays.accept(port, Batch::single(&(index as u32)), 1, &[tuples.store(value)], *due);
         }
         let places = Some(self.plan.wiring.inputs_of(cell)).filter(|places| places.len() == record.inputs.len())?;
         places.zip(&record.inputs).for_each(|(place, value)| self.inputs.values[place] = tuples.store(value));
@@ -87,7 +103,7 @@ impl State for Tile {
         let key = |cell: u32, part: Part, number: usize| {
             Key::new(key.owner(), u64::from(cell) << 32 | (number as u64) << 3 | part as u64)
         };
-        let (layout, value) = (&self.plan.layout, |value| self.tuples.value(value));
+        let (layout, value) = (&self.plan.layout, |value| Stored { value, tuples: &self.tuples });
         let mut cells = vec![0; layout.len];
         layout.for_each_cell(|index, cell| cells[index] = cell);
         for (part, planes) in [(Part::Published, &self.published), (Part::State, &self.variables)] {
@@ -99,10 +115,8 @@ impl State for Tile {
         for plane in self.threshold.quanta.values.chunks(layout.len) {
             layout.for_each_cell(|index, cell| digest.add(key(cell, Part::Quantum, 0), &plane[index]));
         }
-        self.delays.for_each_held(&self.plan.own, |due, run| {
-            for (index, held) in run.cells() {
-                digest.add(key(cells[index], Part::Delayed, run.plane), &(due, value(held)));
-            }
+        self.delays.for_each_held(&self.plan.own, |due, port, run| {
+            run.for_each(|index, held| digest.add(key(cells[index], Part::Delayed, port), &(due, value(held))));
         });
         for (input, &latest) in self.plan.wiring.inputs.iter().zip(&self.inputs.values) {
             digest.add(key(input.cell, Part::Input, input.input), &value(latest));
@@ -112,8 +126,8 @@ impl State for Tile {
     fn save(&self, key: Key, records: &mut Records) -> Result<(), RecordError> {
         let value = |value| self.tuples.value(value);
         let mut delayed = vec![SmallVec::new(); self.plan.layout.len];
-        self.delays.for_each_held(&self.plan.own, |due, run| {
-            run.cells().for_each(|(index, held)| delayed[index].push((due, run.plane as u16, value(held))));
+        self.delays.for_each_held(&self.plan.own, |due, port, run| {
+            run.for_each(|index, held| delayed[index].push((due, port as u16, value(held))));
         });
         let mut outcome = Ok(());
         self.plan.layout.for_each_cell(|index, cell| {

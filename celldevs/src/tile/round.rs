@@ -2,13 +2,7 @@
 
 use warpdevs_kernel::Time;
 
-use super::{
-    delays::Delays,
-    plan::Plan,
-    planes::Planes,
-    quantum::Threshold,
-    writes::{Run, Writes},
-};
+use super::{delays::Delays, plan::Plan, planes::Planes, quantum::Threshold, writes::Writes};
 use crate::{
     grid::{Batch, Lanes, Layout, Register, bits},
     rules::{CellPorts, Outcomes},
@@ -30,7 +24,7 @@ impl Round<'_> {
         let results = &mut self.results;
         let old = results.delays.reference(results.published).plane(port)[index];
         if results.threshold.judge(index, value, old, self.tuples) {
-            results.accept(port, Batch::gathered(&[index as u32]), 1, &[value], delay);
+            results.accept(port, Batch::single(&(index as u32)), 1, &[value], delay);
         }
     }
 }
@@ -86,18 +80,21 @@ impl Results<'_> {
     }
 
     pub(crate) fn assign_one(&mut self, index: usize, variable: usize, value: f64) {
-        self.assignments.push(&Run::single(variable, index, &value));
+        self.assignments.push_one(variable, index, value);
     }
 
     pub(crate) fn send_one(&mut self, index: usize, port: usize, value: f64) {
-        self.sent.push(&Run::single(port, index, &value));
+        self.sent.push_one(port, index, value);
     }
 
     /// Takes back what the cells at these `indices`, which are sorted, have sent in this round.
     pub(crate) fn unsend(&mut self, indices: &[u32]) {
-        for run in std::mem::take(self.sent).runs() {
-            let kept = run.cells().filter(|&(index, _)| indices.binary_search(&(index as u32)).is_err());
-            kept.for_each(|(index, value)| self.send_one(index, run.plane, value));
+        for (port, run) in std::mem::take(self.sent).runs() {
+            run.for_each(|index, value| {
+                if indices.binary_search(&(index as u32)).is_err() {
+                    self.send_one(index, port, value);
+                }
+            });
         }
     }
 
@@ -116,7 +113,7 @@ impl Results<'_> {
 impl Outcomes for Results<'_> {
     #[inline]
     fn assign(&mut self, variable: usize, batch: Batch, lanes: u64, values: &Lanes) {
-        Run::of_batch(variable, batch, lanes, values, |run| self.assignments.push(&run));
+        self.assignments.push_batch(variable, batch, lanes, values);
     }
 
     #[inline]
@@ -131,6 +128,6 @@ impl Outcomes for Results<'_> {
     }
 
     fn send(&mut self, port: usize, batch: Batch, lanes: u64, values: &Lanes) {
-        Run::of_batch(port, batch, lanes, values, |run| self.sent.push(&run));
+        self.sent.push_batch(port, batch, lanes, values);
     }
 }

@@ -37,9 +37,9 @@ impl Tile {
         scratch.waking.prepare(&self.plan.layout, &self.plan.influence);
         self.publish(context.now(), &mut scratch);
         for halo in bag.into_iter().flat_map(|bag| bag.get(self.plan.wiring.halo)) {
-            halo.unpack(&mut self.tuples, |run| {
-                self.published.write(&run);
-                scratch.waking.note(run.start, run.mask);
+            halo.unpack(&mut self.tuples, |(port, run)| {
+                self.published.write(port, run);
+                scratch.waking.note(run);
             });
         }
         self.compute(bag, &mut scratch, context);
@@ -48,14 +48,14 @@ impl Tile {
     }
 
     fn publish(&mut self, now: Time, Scratch { waking, writes: wrapped, .. }: &mut Scratch) {
-        self.for_each_due(now, |run| {
-            waking.note(run.start, run.mask);
-            self.plan.wraps.copy(run, wrapped);
+        self.for_each_due(now, |port, run| {
+            waking.note(run);
+            self.plan.wraps.copy(port, run, wrapped);
         });
         self.delays.publish(now, &mut self.published);
-        for run in wrapped[0].runs() {
-            self.published.write(&run);
-            waking.note(run.start, run.mask);
+        for (port, run) in wrapped[0].runs() {
+            self.published.write(port, run);
+            waking.note(run);
         }
         wrapped[0].clear();
         self.progress.now = now;
@@ -118,7 +118,7 @@ impl Tile {
         if let Some((cell, cause)) = error {
             context.fail_as(cell, cause);
         }
-        assignments.runs().for_each(|run| self.variables.write(&run));
+        assignments.runs().for_each(|(variable, run)| self.variables.write(variable, run));
         assignments.clear();
         self.delays.end_round();
         self.progress.updates += updates;

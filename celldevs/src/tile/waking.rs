@@ -1,5 +1,6 @@
 //! From the cells that gave an output to the cells that must compute, at a cost that follows their number.
 
+use super::writes::Run;
 use crate::{
     grid::{LANES, Layout, bits},
     vector::vectorized,
@@ -29,10 +30,15 @@ impl CellSet {
     fn insert(&mut self, word: usize, cells: u128) {
         for (word, cells) in [(word, cells as u64), (word + 1, (cells >> LANES) as u64)] {
             if cells != 0 {
-                self.words[word] |= cells;
-                self.summary[word / LANES] |= 1 << (word % LANES);
+                self.insert_word(word, cells);
             }
         }
+    }
+
+    #[inline(always)]
+    fn insert_word(&mut self, word: usize, cells: u64) {
+        self.words[word] |= cells;
+        self.summary[word / LANES] |= 1 << (word % LANES);
     }
 
     #[inline]
@@ -47,18 +53,18 @@ impl CellSet {
 
 /// The neighbourhood turned round, as shifts of a set of cells.
 pub(super) struct Influence {
-    /// Added to the number of a word, so that no shift leads below 0.
+    /// This is added to the number of a word, so that no shift leads below 0.
     bias: usize,
     shifts: Vec<Shift>,
 }
 
 /// The neighbours that move a word of cells to the same two words.
 struct Shift {
-    /// Bias included.
+    /// The shift in whole words, with the bias added.
     words: usize,
     /// A bit for each further shift by that many lanes.
     lanes: u64,
-    /// What those make of a full word, which is the usual one in a busy tile.
+    /// The result of these shifts for a full word, which is the usual one in a busy tile.
     of_full: u128,
 }
 
@@ -86,7 +92,7 @@ impl Influence {
 #[derive(Default)]
 pub(super) struct Waking {
     changed: CellSet,
-    /// Biased.
+    /// The cells that have a changed neighbour. The numbers of its words have the bias added.
     influenced: CellSet,
     words: Vec<(usize, u64)>,
     in_zone: Vec<(usize, u64)>,
@@ -98,10 +104,13 @@ impl Waking {
         self.influenced.reserve(layout.words() + 2 * influence.bias + 2);
     }
 
-    /// Notes outputs of the cells `mask` from the index `start` on.
+    /// Notes that the cells of `run` have given an output.
     #[inline]
-    pub(super) fn note(&mut self, start: usize, mask: u64) {
-        self.changed.insert(start / LANES, u128::from(mask) << (start % LANES));
+    pub(super) fn note(&mut self, run: Run<f64>) {
+        match run {
+            Run::Word { start, mask, .. } => self.changed.insert(start / LANES, u128::from(mask) << (start % LANES)),
+            Run::List { .. } => run.for_each(|index, _| self.changed.insert_word(index / LANES, 1 << (index % LANES))),
+        }
     }
 
     pub(super) fn is_noted(&self, index: usize) -> bool {

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
 use warpdevs_devs::{In, Out};
 
-use super::halo::Halo;
+use super::{halo::Halo, writes::Run};
 use crate::{
     grid::{Batch, LANES, Layout, bits},
     rules::SectionId,
@@ -52,8 +51,7 @@ impl Wiring {
 
 /// The linked outputs of a tile's cells, found by port and index in constant time.
 pub(super) struct Outlets {
-    /// For a port and a word, the cells that have a link, and the place in `outputs` of the first.
-    words: FxHashMap<(usize, usize), (u64, usize)>,
+    ports: Vec<LinkedWords>,
     /// They are sorted by port and then by index.
     outputs: Vec<CellOutput>,
 }
@@ -62,33 +60,64 @@ impl Outlets {
     pub(super) fn new(wiring: &Wiring, layout: &Layout) -> Self {
         let mut indexed: Vec<_> = wiring.outputs.iter().map(|&out| (layout.index_of_cell(out.cell), out)).collect();
         indexed.sort_unstable_by_key(|&(index, output)| (output.port, index));
-        let mut words = FxHashMap::default();
-        for (place, &(index, output)) in indexed.iter().enumerate().rev() {
-            let (cells, first) = words.entry((output.port, index / LANES)).or_insert((0, 0));
-            (*cells, *first) = (*cells | 1 << (index % LANES), place);
-        }
-        Self { words, outputs: indexed.into_iter().map(|(_, output)| output).collect() }
-    }
-
-    #[inline]
-    fn word(&self, port: usize, word: usize) -> (u64, usize) {
-        self.words.get(&(port, word)).copied().unwrap_or_default()
+        let mut ports = vec![LinkedWords::default(); indexed.last().map_or(0, |last| last.1.port + 1)];
+        indexed.iter().enumerate().for_each(|(place, (index, output))| ports[output.port].add(*index, place));
+        Self { ports, outputs: indexed.into_iter().map(|(_, output)| output).collect() }
     }
 
     /// The lanes of a batch whose cells have a link from `port`.
     pub(super) fn linked(&self, port: usize, batch: Batch) -> u64 {
+        let Some(words) = self.ports.get(port) else { return 0 };
         if let Batch::Word { word, .. } = batch {
-            return self.word(port, word).0;
+            return words.get(word).0;
         }
-        let bit = |index: usize| self.word(port, index / LANES).0 >> (index % LANES) & 1;
+        let bit = |index: usize| words.get(index / LANES).0 >> (index % LANES) & 1;
         bits(batch.lanes()).fold(0, |linked, lane| linked | bit(batch.index(lane)) << lane)
     }
 
-    /// The links from `port` of the cells `mask` of a word, each with the lane of its cell.
+    /// Visits the link from `port` of each cell of `run` that has one, with the cell's value.
     #[inline]
-    pub(super) fn of_word(&self, port: usize, word: usize, mask: u64) -> impl Iterator<Item = (usize, &CellOutput)> {
-        let (cells, first) = self.word(port, word);
-        let rank = move |lane: usize| (cells & !(u64::MAX << lane)).count_ones() as usize;
-        bits(cells & mask).map(move |lane| (lane, &self.outputs[first + rank(lane)]))
+    pub(super) fn for_each(&self, port: usize, run: Run<f64>, mut visit: impl FnMut(&CellOutput, f64)) {
+        let Some(words) = self.ports.get(port).filter(|words| !words.is_empty()) else { return };
+        if let Run::Word { start, mask, .. } = run
+            && words.get(start / LANES).0 & mask == 0
+        {
+            return;
+        }
+        run.for_each(|index, value| {
+            let ((cells, first), bit) = (words.get(index / LANES), 1 << (index % LANES));
+            if cells & bit != 0 {
+                visit(&self.outputs[first + (cells & (bit - 1)).count_ones() as usize], value);
+            }
+        });
+    }
+}
+
+/// The words of one port, from the first that has a link to the last.
+#[derive(Clone, Default)]
+struct LinkedWords {
+    first_word: usize,
+    /// For each word, the cells that have a link, and the place among the outputs of the first of them.
+    words: Vec<(u64, usize)>,
+}
+
+impl LinkedWords {
+    fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    /// Links must come in the order of their indices.
+    fn add(&mut self, index: usize, place: usize) {
+        if self.is_empty() {
+            self.first_word = index / LANES;
+        }
+        let word = index / LANES - self.first_word;
+        self.words.resize(word + 1, (0, place));
+        self.words[word].0 |= 1 << (index % LANES);
+    }
+
+    #[inline]
+    fn get(&self, word: usize) -> (u64, usize) {
+        self.words.get(word.wrapping_sub(self.first_word)).copied().unwrap_or_default()
     }
 }

@@ -7,82 +7,59 @@ use crate::{
     vector::{blend, vectorized},
 };
 
-/// Values for those of the 64 cells from index `start` on whose bit is set in `mask`.
-pub(crate) struct Run<'a, T> {
-    pub(crate) plane: usize,
-    pub(crate) start: usize,
-    pub(crate) mask: u64,
-    /// One value for each set bit if `packed`, and else one for each lane.
-    values: &'a [T],
-    packed: bool,
+/// Values for some cells of one plane.
+#[derive(Clone, Copy)]
+pub(crate) enum Run<'a, T> {
+    /// The cells from index `start` on whose bit is set in `mask`. There is a value for each lane, as far as the last
+    /// bit at least.
+    Word { start: usize, mask: u64, values: &'a [T] },
+    /// Cells from anywhere, with one value each.
+    List { indices: &'a [u32], values: &'a [T] },
 }
 
-impl<'a, T: Copy> Run<'a, T> {
-    /// `values` has one for each lane, as far as the last bit of `mask` at least.
-    #[inline]
-    pub(crate) fn spread(plane: usize, start: usize, mask: u64, values: &'a [T]) -> Self {
-        Self { plane, start, mask, values: &values[..values.len().min(LANES)], packed: false }
-    }
-
-    #[inline]
-    pub(crate) fn single(plane: usize, index: usize, value: &'a T) -> Self {
-        let (start, mask) = (index - index % LANES, 1 << (index % LANES));
-        Self { plane, start, mask, values: std::slice::from_ref(value), packed: true }
-    }
-
-    /// Visits the runs that give `values` to some `lanes` of a batch. Each starts at a multiple of 64.
-    #[inline]
-    pub(crate) fn of_batch(plane: usize, batch: Batch, lanes: u64, values: &'a [T], mut visit: impl FnMut(Self)) {
-        match batch {
-            Batch::Word { word, .. } => visit(Self::spread(plane, word * LANES, lanes, values)),
-            Batch::Gathered { .. } => {
-                bits(lanes).for_each(|lane| visit(Self::single(plane, batch.index(lane), &values[lane])))
+impl<T: Copy> Run<'_, T> {
+    /// Visits the index and the value of each cell.
+    #[inline(always)]
+    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, T)) {
+        match self {
+            Self::Word { start, mask, values } => bits(mask).for_each(|lane| visit(start + lane, values[lane])),
+            Self::List { indices, values } => {
+                indices.iter().zip(values).for_each(|(&index, &value)| visit(index as usize, value));
             }
         }
     }
 
     #[inline]
-    pub(crate) fn get(&self, lane: usize) -> T {
-        let below = self.mask & !(u64::MAX << lane);
-        self.values[if !self.packed {
-            lane
-        } else if below == 0 {
-            0
-        } else {
-            below.count_ones() as usize
-        }]
-    }
-
-    /// Each index with its value.
-    #[inline]
-    pub(crate) fn cells(&self) -> impl Iterator<Item = (usize, T)> + use<'a, T> {
-        let Self { start, values, packed, .. } = *self;
-        bits(self.mask).enumerate().map(move |(rank, lane)| (start + lane, values[if packed { rank } else { lane }]))
-    }
-
-    /// `cells` is a plane from `start` on.
-    #[inline]
-    pub(crate) fn copy_to(&self, cells: &mut [T]) {
-        match (self.values.first_chunk(), cells.first_chunk_mut()) {
-            (Some(values), Some(cells)) => copy_lanes(self.mask, values, cells),
-            _ => self.cells().for_each(|(index, value)| cells[index - self.start] = value),
+    pub(crate) fn copy_to(self, plane: &mut [T]) {
+        if let Self::Word { start, mask, values } = self
+            && let (Some(values), Some(cells)) = (values.first_chunk(), plane[start..].first_chunk_mut())
+            && is_dense(mask)
+        {
+            return copy_lanes(mask, values, cells);
         }
+        self.for_each(|index, value| plane[index] = value);
     }
+}
+
+#[inline(always)]
+fn is_dense(mask: u64) -> bool {
+    mask == u64::MAX || mask.count_ones() >= DENSE
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Header {
+    /// The mask of a word, or 0 for a list.
     mask: u64,
-    start: u32,
-    /// The plane times 128, plus the number of values that the run takes. That is 64 if the run is dense, and else one
-    /// for each set bit.
-    plane_and_held: u32,
+    /// The index at which a word starts, or the length of a list.
+    extent: u32,
+    plane: u32,
 }
 
-/// Runs, in the order in which they take effect.
+/// Runs, in the order in which they take effect. A word is kept as such only if it is dense, and then takes 64 values.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Writes<T> {
     headers: Vec<Header>,
+    indices: Vec<u32>,
     values: Vec<T>,
 }
 
@@ -90,12 +67,15 @@ pub(crate) struct Writes<T> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Length {
     headers: usize,
+    indices: usize,
     values: usize,
+    /// The extent of the last run, which grows if it is a list.
+    extent: u32,
 }
 
 impl<T> Default for Writes<T> {
     fn default() -> Self {
-        Self { headers: Vec::new(), values: Vec::new() }
+        Self { headers: Vec::new(), indices: Vec::new(), values: Vec::new() }
     }
 }
 
@@ -104,17 +84,120 @@ impl<T: Copy> Writes<T> {
         self.headers.is_empty()
     }
 
+    #[inline]
     pub(crate) fn length(&self) -> Length {
-        Length { headers: self.headers.len(), values: self.values.len() }
+        let extent = self.headers.last().map_or(0, |last| last.extent);
+        Length { headers: self.headers.len(), indices: self.indices.len(), values: self.values.len(), extent }
+    }
+
+    pub(crate) fn truncate(&mut self, length: Length) {
+        self.headers.truncate(length.headers);
+        self.indices.truncate(length.indices);
+        self.values.truncate(length.values);
+        if let Some(last) = self.headers.last_mut() {
+            last.extent = length.extent;
+        }
     }
 
     pub(crate) fn clear(&mut self) {
         self.truncate(Length::default());
     }
 
-    /// All values held, and among them the unused lanes of dense runs.
+    /// An empty list with room for as much as this one holds.
+    pub(crate) fn empty_twin(&self) -> Self {
+        Self {
+            headers: Vec::with_capacity(self.headers.len()),
+            indices: Vec::with_capacity(self.indices.len()),
+            values: Vec::with_capacity(self.values.len()),
+        }
+    }
+
+    /// Gives memory back if most of it is unused.
+    pub(crate) fn trim(&mut self) {
+        if self.values.capacity() > 4 * self.values.len() + LANES {
+            self.headers.shrink_to_fit();
+            self.indices.shrink_to_fit();
+            self.values.shrink_to_fit();
+        }
+    }
+
+    /// All values held, and among them the unused lanes of words.
     pub(crate) fn values(&self) -> &[T] {
         &self.values
+    }
+
+    #[inline]
+    pub(crate) fn push_one(&mut self, plane: usize, index: usize, value: T) {
+        self.indices.push(index as u32);
+        self.values.push(value);
+        self.lengthen_list(plane, 1);
+    }
+
+    /// Adds the cells from index `start` on whose bit is set in `mask`, which is not 0.
+    #[inline]
+    pub(crate) fn push_word(&mut self, plane: usize, start: usize, mask: u64, values: &[T]) {
+        if let Some(values) = values.first_chunk::<LANES>().filter(|_| is_dense(mask)) {
+            self.headers.push(Header { mask, extent: start as u32, plane: plane as u32 });
+            return self.values.extend_from_slice(values);
+        }
+        // The first lanes may lie before the plane, and then `start` has wrapped round.
+        self.push_lanes(plane, mask, values, |lane| start.wrapping_add(lane) as u32);
+    }
+
+    /// Adds some `lanes` of a batch, at least one.
+    #[inline]
+    pub(crate) fn push_batch(&mut self, plane: usize, batch: Batch, lanes: u64, values: &[T]) {
+        match batch {
+            Batch::Word { word, .. } => self.push_word(plane, word * LANES, lanes, values),
+            Batch::Gathered { indices, .. } => self.push_lanes(plane, lanes, values, |lane| indices[lane]),
+        }
+    }
+
+    /// Adds the values that the cells of `run` have at present among `cells`, which is their plane.
+    #[inline]
+    pub(crate) fn push_present(&mut self, plane: usize, run: Run<T>, cells: &[T]) {
+        match run {
+            Run::Word { start, mask, .. } => self.push_word(plane, start, mask, &cells[start..]),
+            Run::List { indices, .. } => {
+                self.indices.extend_from_slice(indices);
+                self.values.extend(indices.iter().map(|&index| cells[index as usize]));
+                self.lengthen_list(plane, indices.len());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn push_lanes(&mut self, plane: usize, lanes: u64, values: &[T], index: impl Fn(usize) -> u32) {
+        let before = self.indices.len();
+        for lane in bits(lanes) {
+            self.indices.push(index(lane));
+            self.values.push(values[lane]);
+        }
+        self.lengthen_list(plane, self.indices.len() - before);
+    }
+
+    #[inline(always)]
+    fn lengthen_list(&mut self, plane: usize, cells: usize) {
+        match self.headers.last_mut() {
+            Some(Header { mask: 0, extent, plane: last }) if *last == plane as u32 => *extent += cells as u32,
+            _ => self.headers.push(Header { mask: 0, extent: cells as u32, plane: plane as u32 }),
+        }
+    }
+
+    /// Each run with its plane.
+    #[inline]
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (usize, Run<'_, T>)> {
+        let (mut all_indices, mut all_values) = (&self.indices[..], &self.values[..]);
+        self.headers.iter().map(move |header| {
+            let (indices, values);
+            (indices, all_indices) = all_indices.split_at(header.indices());
+            (values, all_values) = all_values.split_at(header.values());
+            let run = match header.mask {
+                0 => Run::List { indices, values },
+                mask => Run::Word { start: header.extent as usize, mask, values },
+            };
+            (header.plane as usize, run)
+        })
     }
 
     /// Replaces the value of each cell.
@@ -122,118 +205,69 @@ impl<T: Copy> Writes<T> {
         let mut rest = &mut self.values[..];
         for header in &self.headers {
             let values;
-            (values, rest) = rest.split_at_mut(header.held());
-            match values.len() {
-                LANES => bits(header.mask).for_each(|lane| values[lane] = replace(values[lane])),
-                _ => values.iter_mut().for_each(|value| *value = replace(*value)),
+            (values, rest) = rest.split_at_mut(header.values());
+            match header.mask {
+                0 => values.iter_mut().for_each(|value| *value = replace(*value)),
+                mask => bits(mask).for_each(|lane| values[lane] = replace(values[lane])),
             }
         }
-    }
-
-    pub(crate) fn truncate(&mut self, length: Length) {
-        self.headers.truncate(length.headers);
-        self.values.truncate(length.values);
-    }
-
-    /// An empty list with room for as much as this one holds.
-    pub(crate) fn empty_twin(&self) -> Self {
-        Self { headers: Vec::with_capacity(self.headers.len()), values: Vec::with_capacity(self.values.len()) }
-    }
-
-    /// Gives memory back if most of it is unused.
-    pub(crate) fn trim(&mut self) {
-        if self.values.capacity() > 4 * self.values.len() + LANES {
-            self.headers.shrink_to_fit();
-            self.values.shrink_to_fit();
-        }
-    }
-
-    #[inline]
-    pub(crate) fn push(&mut self, run: &Run<T>) {
-        self.append(run, run.mask, 0, run.start);
-    }
-
-    /// Adds the lanes `mask` of a run, for the cells whose indices are greater by `shift`.
-    #[inline]
-    pub(crate) fn push_shifted(&mut self, run: &Run<T>, mask: u64, shift: isize) {
-        // Lane 0 itself may be shifted out of the plane.
-        let skipped = mask.trailing_zeros() as usize;
-        self.append(run, mask, skipped, (run.start + skipped).wrapping_add_signed(shift));
-    }
-
-    #[inline(always)]
-    fn append(&mut self, run: &Run<T>, mask: u64, skipped: usize, start: usize) {
-        let before = self.values.len();
-        if let (u64::MAX, Some(values)) = (mask, run.values.first_chunk::<LANES>()) {
-            self.values.extend_from_slice(values);
-        } else if mask.is_power_of_two() {
-            self.values.push(run.get(mask.trailing_zeros() as usize));
-        } else if mask.count_ones() < DENSE {
-            self.values.extend(bits(mask).map(|lane| run.get(lane)));
-        } else {
-            self.values.extend_from_slice(&run.values[skipped..]);
-            self.values.resize(before + LANES, run.values[skipped]);
-        }
-        let plane_and_held = (run.plane << 7 | (self.values.len() - before)) as u32;
-        self.headers.push(Header { mask: mask >> skipped, start: start as u32, plane_and_held });
-    }
-
-    #[inline]
-    pub(crate) fn runs(&self) -> impl Iterator<Item = Run<'_, T>> {
-        let mut rest = &self.values[..];
-        self.headers.iter().map(move |header| {
-            let values;
-            (values, rest) = rest.split_at(header.held());
-            Run {
-                plane: header.plane(),
-                start: header.start as usize,
-                mask: header.mask,
-                values,
-                packed: values.len() < LANES,
-            }
-        })
     }
 
     /// Carries the writes out on planes of length `len`, and keeps the values that they replace.
     pub(crate) fn swap(&mut self, planes: &mut [T], len: usize) {
-        let mut rest = &mut self.values[..];
+        let (mut all_indices, mut all_values) = (&self.indices[..], &mut self.values[..]);
         for header in &self.headers {
-            let values;
-            (values, rest) = rest.split_at_mut(header.held());
-            header.swap(values, planes, len);
+            let (indices, values);
+            (indices, all_indices) = all_indices.split_at(header.indices());
+            (values, all_values) = all_values.split_at_mut(header.values());
+            let plane = &mut planes[header.plane as usize * len..];
+            match header.mask {
+                0 => swap_cells(indices.iter().zip(values), plane),
+                _ => header.swap_word(values, plane),
+            }
         }
     }
 
     /// The inverse of [`swap`](Self::swap), also where a cell is written twice.
     pub(crate) fn swap_back(&mut self, planes: &mut [T], len: usize) {
-        let mut rest = &mut self.values[..];
+        let (mut all_indices, mut all_values) = (&self.indices[..], &mut self.values[..]);
         for header in self.headers.iter().rev() {
-            let values;
-            (rest, values) = rest.split_at_mut(rest.len() - header.held());
-            header.swap(values, planes, len);
+            let (indices, values);
+            (all_indices, indices) = all_indices.split_at(all_indices.len() - header.indices());
+            (all_values, values) = all_values.split_at_mut(all_values.len() - header.values());
+            let plane = &mut planes[header.plane as usize * len..];
+            match header.mask {
+                0 => swap_cells(indices.iter().zip(values).rev(), plane),
+                _ => header.swap_word(values, plane),
+            }
         }
     }
 }
 
 impl Header {
+    /// The number of indices that the run takes.
     #[inline]
-    fn plane(&self) -> usize {
-        self.plane_and_held as usize >> 7
+    fn indices(&self) -> usize {
+        if self.mask == 0 { self.extent as usize } else { 0 }
+    }
+
+    /// The number of values that the run takes.
+    #[inline]
+    fn values(&self) -> usize {
+        if self.mask == 0 { self.extent as usize } else { LANES }
     }
 
     #[inline]
-    fn held(&self) -> usize {
-        self.plane_and_held as usize % 128
+    fn swap_word<T: Copy>(&self, values: &mut [T], plane: &mut [T]) {
+        let whole = values.first_chunk_mut().zip(plane[self.extent as usize..].first_chunk_mut());
+        let (values, cells) = whole.expect("a plane that can hold a dense word has a margin for whole vectors");
+        swap_lanes(self.mask, values, cells);
     }
+}
 
-    #[inline]
-    fn swap<T: Copy>(&self, values: &mut [T], planes: &mut [T], len: usize) {
-        let cells = &mut planes[self.plane() * len + self.start as usize..];
-        match (values.first_chunk_mut(), cells.first_chunk_mut()) {
-            (Some(values), Some(cells)) => swap_lanes(self.mask, values, cells),
-            _ => bits(self.mask).zip(values).for_each(|(lane, value)| std::mem::swap(&mut cells[lane], value)),
-        }
-    }
+#[inline]
+fn swap_cells<'a, T: 'a>(cells: impl Iterator<Item = (&'a u32, &'a mut T)>, plane: &mut [T]) {
+    cells.for_each(|(&index, value)| std::mem::swap(&mut plane[index as usize], value));
 }
 
 vectorized! {
@@ -244,8 +278,11 @@ vectorized! {
     }
 
     fn swap_lanes<T: Copy>(mask: u64, a: &mut [T; LANES], b: &mut [T; LANES]) {
+        if mask == u64::MAX {
+            return a.iter_mut().zip(b).for_each(|(a, b)| std::mem::swap(a, b));
+        }
         for lane in 0..LANES {
-            (a[lane], b[lane]) = (blend(mask, lane, b[lane], a[lane]), blend(mask, lane, a[lane], b[lane]));
+            (a[lane], b[lane]) = (b[lane], blend(mask, lane, a[lane], b[lane]));
         }
     }
 }

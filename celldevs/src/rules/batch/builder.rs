@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Graph, Mask, MaskId, Node, Number, NumberId, Part, Traits};
+use super::graph::{Graph, Mask, MaskId, Node, Number, NumberId, Operation, Part, Traits};
 use crate::{
     rules::{
         logic::{Comparison, Predicate},
-        primitives::Binary,
+        primitives::{Binary, Unary},
     },
     value::{Tolerance, UNDEFINED},
 };
@@ -18,12 +18,14 @@ pub(super) struct GraphBuilder {
     tuples: bool,
     numbers: FxHashMap<Number, NumberId>,
     masks: FxHashMap<Mask, MaskId>,
+    /// All nodes, each after its operands.
+    order: Vec<Node>,
 }
 
 impl GraphBuilder {
     pub(super) fn new(tolerance: Tolerance, tuples: bool) -> Self {
-        let (graph, numbers, masks) = Default::default();
-        let mut builder = Self { graph, tolerance, tuples, numbers, masks };
+        let (graph, numbers, masks, order) = Default::default();
+        let mut builder = Self { graph, tolerance, tuples, numbers, masks, order };
         builder.intern_mask(Mask::All(Vec::new()));
         builder
     }
@@ -35,18 +37,13 @@ impl GraphBuilder {
     pub(super) fn number(&mut self, node: Number) -> NumberId {
         let constant = |id| self.graph.constant(id);
         match node {
-            Number::Unary(unary, operand) => match constant(operand) {
-                Some(x) => self.constant(unary.apply(x)),
-                None => self.intern_number(node),
-            },
             Number::Call(function, [a, b]) => match (constant(a), constant(b)) {
                 (Some(a), Some(b)) => self.constant(function.apply([a, b], self.tolerance)),
-                _ if function.is_remainder() => self.intern_number(Number::Remainder([a, b])),
+                (_, Some(b @ 1.0..1e15)) if function.is_remainder() => self.chain(a, Operation::Remainder(b.to_bits())),
                 _ => self.intern_number(node),
             },
             Number::Select(mask, a, b) if a == b || mask == MaskId::ALWAYS => a,
             Number::Select(MaskId::NEVER, _, b) => b,
-            Number::Chain(first, rest) => self.chain(first, rest),
             Number::Inspect(part, operand) if !self.graph.of_number(operand).may_be_tuple => match part {
                 Part::Leading => operand,
                 Part::Length | Part::Element(_) => self.constant(UNDEFINED),
@@ -55,20 +52,62 @@ impl GraphBuilder {
         }
     }
 
-    /// Only the leading constants fold, since floating-point operations do not associate.
-    fn chain(&mut self, mut first: NumberId, mut rest: Vec<(Binary, NumberId)>) -> NumberId {
-        if let Some(mut value) = self.graph.constant(first) {
-            let mut folded = 0;
-            while let Some(&(operator, operand)) = rest.get(folded)
-                && let Some(operand) = self.graph.constant(operand)
-            {
-                value = operator.apply(value, operand, self.tolerance);
-                folded += 1;
-            }
-            rest.drain(..folded);
-            first = self.constant(value);
+    pub(super) fn unary(&mut self, unary: Unary, operand: NumberId) -> NumberId {
+        match self.graph.constant(operand) {
+            Some(x) => self.constant(unary.apply(x)),
+            None => self.chain(operand, Operation::Unary(unary)),
         }
-        if rest.is_empty() { first } else { self.intern_number(Number::Chain(first, rest)) }
+    }
+
+    /// Nothing is regrouped, since floating-point operations do not associate.
+    pub(super) fn binary(&mut self, operator: Binary, a: NumberId, b: NumberId) -> NumberId {
+        match (operator, self.graph.constant(a), self.graph.constant(b)) {
+            (_, Some(a), Some(b)) => self.constant(operator.apply(a, b, self.tolerance)),
+            (Binary::Add | Binary::Multiply, Some(_), None) => self.binary(operator, b, a),
+            (Binary::Multiply, _, Some(1.0)) => a,
+            (Binary::Divide, _, Some(divisor)) if divisor.abs() >= 1.0 && divisor.abs() > self.tolerance.0 => {
+                if divisor == 1.0 { a } else { self.chain(a, Operation::Quotient(divisor.to_bits())) }
+            }
+            _ => self.chain(a, Operation::Binary(operator, b)),
+        }
+    }
+
+    /// Each operation is a node of its own at first, so that expressions share what they begin with.
+    fn chain(&mut self, first: NumberId, operation: Operation) -> NumberId {
+        self.intern_number(Number::Chain(first, vec![operation]))
+    }
+
+    /// Joins each chain to the one that continues it, unless something else uses it or it is among the `roots`.
+    ///
+    /// Returns the graph, and the depth to which the evaluator recurses to compute its nodes.
+    pub(super) fn finish(self, roots: impl Iterator<Item = Node>) -> (Graph, u32) {
+        let Self { mut graph, order, .. } = self;
+        let mut uses = vec![0u32; graph.numbers.len()];
+        for node in order.iter().flat_map(|&node| graph.operands(node)).chain(roots) {
+            if let Node::Number(id) = node {
+                uses[id.0] += 1;
+            }
+        }
+        for id in 0..graph.numbers.len() {
+            if let (below, [(Number::Chain(first, operations), traits), ..]) = graph.numbers.split_at_mut(id)
+                && let (Number::Chain(start, earlier), inner) = &mut below[first.0]
+                && uses[first.0] == 1
+                && inner.varies == traits.varies
+            {
+                earlier.append(operations);
+                (*first, *operations) = (*start, std::mem::take(earlier));
+            }
+        }
+        let place = |node| match node {
+            Node::Number(id) => id.0,
+            Node::Mask(id) => graph.numbers.len() + id.node(),
+        };
+        let mut depths = vec![0; order.len()];
+        for node in order {
+            let below = graph.operands(node).into_iter().map(|operand| depths[place(operand)] + 1).max();
+            depths[place(node)] = below.unwrap_or(0);
+        }
+        (graph, depths.into_iter().max().unwrap_or(0))
     }
 
     /// Where every operand is set.
@@ -171,6 +210,8 @@ impl GraphBuilder {
             _ => matches!(node, Number::Tuple(_)),
         };
         let id = NumberId(self.graph.numbers.len());
+        self.graph.reads.extend(matches!(node, Number::Neighbor { .. } | Number::Variable(_)).then_some(id));
+        self.order.push(Node::Number(id));
         self.graph.numbers.push((node.clone(), traits));
         self.numbers.insert(node, id);
         id
@@ -183,6 +224,7 @@ impl GraphBuilder {
         let mut traits = self.above(node.operands());
         traits.varies |= matches!(node, Mask::Linked(_));
         let id = MaskId::new(self.graph.masks.len());
+        self.order.push(Node::Mask(id));
         self.graph.masks.push((node.clone(), traits));
         self.masks.insert(node, id);
         id

@@ -26,8 +26,8 @@ use crate::{
     value::UNDEFINED,
 };
 
-/// Assignments that build on one another, and chains of mixed connectives, make a graph deeper than its syntax. The
-/// plain evaluator takes those in loops.
+/// Assignments that build on one another, and chains of mixed connectives, make a graph deeper than its syntax. A section
+/// that is deeper than this is left to the plain evaluator, which takes those in loops.
 const DEEPEST: u32 = 500;
 
 /// Each number takes a register of 576 bytes in every thread.
@@ -60,6 +60,7 @@ impl std::ops::Not for Verdict {
 struct Compiler<'a> {
     section: &'a Section,
     lattice: &'a Lattice,
+    constants: &'a [Option<f64>],
     builder: GraphBuilder,
     /// What each variable stands for after the assignments so far of the rule being compiled.
     assigned: FxHashMap<usize, NumberId>,
@@ -71,24 +72,31 @@ struct Compiler<'a> {
 }
 
 impl Program {
-    /// Without `tuples` the program is only for tiles whose cells hold none yet.
-    pub(crate) fn new(section: &Section, lattice: &Lattice, tuples: bool) -> Self {
+    /// `constants` has the value of each variable that is the same in all cells at all times. Without `tuples` the
+    /// program is only for tiles whose cells hold none yet.
+    pub(crate) fn new(section: &Section, lattice: &Lattice, constants: &[Option<f64>], tuples: bool) -> Self {
         let builder = GraphBuilder::new(section.tolerance, tuples);
         let (assigned, sends, faults, excluded) = Default::default();
-        let mut compiler = Compiler { section, lattice, builder, assigned, sends, faults, excluded };
+        let mut compiler = Compiler { section, lattice, constants, builder, assigned, sends, faults, excluded };
         let (mut steps, mut bodies) = (Vec::new(), Vec::new());
         if let Some(excused) = compiler.rules(&mut steps, &mut bodies) {
-            steps.push(Step { when: excused, action: Action::Warn });
+            steps.push(Step::new(excused, Action::Warn));
         }
-        steps.push(Step { when: MaskId::ALWAYS, action: Action::Defer });
+        steps.push(Step::new(MaskId::ALWAYS, Action::Defer));
 
         let conditions = steps.iter().filter(|step| matches!(step.action, Action::Follow(_)));
         let roots = conditions.map(|step| Node::Mask(step.when)).chain(bodies.iter().flat_map(Body::roots));
         let mut cost = Cost::of(&compiler.builder.graph, roots.collect(), |_| true);
         cost.operations += OUTCOME;
-        let steps = factor(steps, &mut compiler.builder);
         let dense = cost.break_even(cost).clamp(DENSE, FULL_ENOUGH);
-        Self { graph: compiler.builder.graph, steps, bodies, dense, tolerance: section.tolerance }
+        let mut steps = factor(steps, &mut compiler.builder);
+        let sent =
+            steps.iter().filter_map(|step| if let Action::Send(_, value) = step.action { Some(value) } else { None });
+        let (graph, depth) = compiler.builder.finish(sent.map(Node::Number).chain(bodies.iter().flat_map(Body::roots)));
+        if depth > DEEPEST {
+            steps = vec![Step::new(MaskId::ALWAYS, Action::Defer)];
+        }
+        Self { graph, steps, bodies, dense, tolerance: section.tolerance }
     }
 }
 
@@ -110,20 +118,20 @@ impl Compiler<'_> {
             self.faults.clear();
             let verdict = self.condition(&rule.condition)?;
             let faults = std::mem::take(&mut self.faults).into_iter().filter(|&fault| self.excluded.insert(fault));
-            steps.push(Step { when: self.builder.any(faults), action: Action::Defer });
+            steps.push(Step::new(self.builder.any(faults), Action::Defer));
             let sends = self.sends.drain(..).map(|(port, value)| Action::Send(port, value));
-            steps.extend(sends.map(|action| Step { when: MaskId::ALWAYS, action }));
-            let action = self.body(rule).map_or(Action::Defer, |body| {
+            steps.extend(sends.map(|action| Step::new(MaskId::ALWAYS, action)));
+            steps.push(self.body(rule).map_or(Step::new(verdict.holds, Action::Defer), |(body, quorum)| {
                 bodies.push(body);
-                Action::Follow(bodies.len() - 1)
-            });
-            steps.push(Step { when: verdict.holds, action });
+                Step { when: verdict.holds, quorum, action: Action::Follow(bodies.len() - 1) }
+            }));
             excuses.push(if rule.condition_is_random { MaskId::ALWAYS } else { !verdict.fails });
         }
         Some(self.builder.any(excuses))
     }
 
-    fn body(&mut self, rule: &Rule) -> Option<Body> {
+    /// Returns the body, and the number of cells from which on it pays to follow it without waiting for others.
+    fn body(&mut self, rule: &Rule) -> Option<(Body, u32)> {
         let earlier = (self.builder.graph.numbers.len(), self.builder.graph.masks.len());
         let delay = self.number(&rule.delay)?;
         let valid = self.builder.within(delay, (-1.0f64).next_up(), f64::INFINITY);
@@ -143,7 +151,7 @@ impl Compiler<'_> {
         let mut assignments: Vec<_> = self.assigned.iter().map(with_old).filter(|(_, [old, new])| old != new).collect();
         assignments.sort_by_key(|assignment| assignment.0);
         let faults = self.builder.any(self.faults.drain(..).filter(|fault| !self.excluded.contains(fault)));
-        let mut body = Body { faults, delay, sends: std::mem::take(&mut self.sends), assignments, results, dense: 0 };
+        let body = Body { faults, delay, sends: std::mem::take(&mut self.sends), assignments, results };
 
         // In the batch that has chosen the rule, what this body shares with earlier rules is probably computed.
         let is_new = |node| match node {
@@ -155,8 +163,7 @@ impl Compiler<'_> {
         at_once.operations += OUTCOME * (body.assignments.len() + body.results.len());
         gathered.operations += OUTCOME * (body.assignments.len() + body.results.len());
         gathered.reads += body.results.len();
-        body.dense = at_once.break_even(gathered).min(FULL_ENOUGH / 2);
-        Some(body)
+        Some((body, at_once.break_even(gathered).min(FULL_ENOUGH / 2)))
     }
 
     /// Compiles an expression that must not be a tuple.
@@ -176,6 +183,9 @@ impl Compiler<'_> {
 
     fn value(&mut self, expression: &Expression) -> Option<NumberId> {
         let meaning = |symbol| self.section.meaning(symbol).ok();
+        if self.builder.graph.numbers.len() >= MOST_NUMBERS {
+            return None;
+        }
         let node = match expression {
             Expression::Number(number) => Number::Constant(number.to_bits()),
             Expression::Neighbor { offset, port } => self.neighbor(meaning(*offset)?, meaning(*port)?),
@@ -184,7 +194,7 @@ impl Compiler<'_> {
                 if let Some(&value) = self.assigned.get(&variable) {
                     return Some(value);
                 }
-                Number::Variable(variable)
+                self.constants[variable].map_or(Number::Variable(variable), |value| Number::Constant(value.to_bits()))
             }
             Expression::Time => Number::Time,
             Expression::Position(dimension) => {
@@ -200,10 +210,14 @@ impl Compiler<'_> {
                 });
                 Number::Count(value, neighbors.collect())
             }
-            Expression::Unary(unary, operand) => Number::Unary(*unary, self.number(operand)?),
+            Expression::Unary(unary, operand) => {
+                return self.number(operand).map(|operand| self.builder.unary(*unary, operand));
+            }
             Expression::Chain(first, rest) => {
-                let (first, rest) = self.chain(first, rest)?;
-                Number::Chain(first, rest)
+                let first = self.number(first)?;
+                return rest.iter().try_fold(first, |partial, (operator, operand)| {
+                    self.number(operand).map(|operand| self.builder.binary(*operator, partial, operand))
+                });
             }
             Expression::Call(function, arguments) => Number::Call(function, self.arguments(arguments)?),
             Expression::Draw { distribution, site, arguments } => Number::Draw {
@@ -229,32 +243,12 @@ impl Compiler<'_> {
             }
             Expression::Input(_) => return None,
         };
-        if self.builder.graph.numbers.len() >= MOST_NUMBERS {
-            return None;
-        }
-        let id = self.builder.number(node);
-        (self.builder.graph.of_number(id).depth <= DEEPEST).then_some(id)
+        Some(self.builder.number(node))
     }
 
     fn neighbor(&self, neighbor: usize, port: usize) -> Number {
         let fed = self.lattice.steps[neighbor].is_some();
         if fed { Number::Neighbor { neighbor, port } } else { Number::Constant(UNDEFINED.to_bits()) }
-    }
-
-    fn chain(
-        &mut self,
-        first: &Expression,
-        rest: &[(Binary, Expression)],
-    ) -> Option<(NumberId, Vec<(Binary, NumberId)>)> {
-        // Operators group from the left, so `(a + b) / c` is one chain.
-        let (first, mut steps) = match first {
-            Expression::Chain(first, rest) => self.chain(first, rest)?,
-            _ => (self.number(first)?, Vec::new()),
-        };
-        for (operator, operand) in rest {
-            steps.push((*operator, self.number(operand)?));
-        }
-        Some((first, steps))
     }
 
     fn choice(&mut self, condition: &Condition, branches: &[Expression]) -> Option<Number> {
@@ -277,17 +271,18 @@ impl Compiler<'_> {
 
     /// The cell's number in the space, from its coordinates.
     fn cell_number(&mut self) -> NumberId {
-        let first = self.builder.number(Number::Position(0));
-        let mut steps = Vec::new();
+        let mut number = self.builder.number(Number::Position(0));
         for (dimension, &size) in self.lattice.sizes.iter().enumerate().skip(1) {
-            steps.push((Binary::Multiply, self.builder.constant(size as f64)));
-            steps.push((Binary::Add, self.builder.number(Number::Position(dimension))));
+            let (size, position) =
+                (self.builder.constant(size as f64), self.builder.number(Number::Position(dimension)));
+            number = self.builder.binary(Binary::Multiply, number, size);
+            number = self.builder.binary(Binary::Add, number, position);
         }
-        self.builder.number(Number::Chain(first, steps))
+        number
     }
 
     fn condition(&mut self, condition: &Condition) -> Option<Verdict> {
-        let verdict = match condition {
+        Some(match condition {
             Condition::Constant(truth) => Verdict {
                 holds: MaskId::constant(*truth == Truth::True),
                 fails: MaskId::constant(*truth == Truth::False),
@@ -320,9 +315,7 @@ impl Compiler<'_> {
                 let operand = self.number(operand)?;
                 Verdict::two_valued(self.builder.test(*predicate, operand))
             }
-        };
-        let depth = |mask| self.builder.graph.of_mask(mask).depth;
-        (depth(verdict.holds).max(depth(verdict.fails)) <= DEEPEST).then_some(verdict)
+        })
     }
 
     /// `and` and `or` take any number of operands, the others two.

@@ -36,15 +36,11 @@ impl Cost {
             if !counted(node) || !seen.insert(node) {
                 continue;
             }
-            let operands = match node {
-                Node::Mask(id) => graph.masks[id.node()].0.operands(),
-                Node::Number(id) => {
-                    let number = &graph.numbers[id.0].0;
-                    cost.reads += usize::from(matches!(number, Number::Neighbor { .. } | Number::Variable(_)));
-                    number.operands()
-                }
-            };
-            cost.operations += operands.len();
+            let operands = graph.operands(node);
+            let number = if let Node::Number(id) = node { Some(&graph.numbers[id.0].0) } else { None };
+            cost.reads += usize::from(matches!(number, Some(Number::Neighbor { .. } | Number::Variable(_))));
+            cost.operations +=
+                if let Some(Number::Chain(_, operations)) = number { operations.len() } else { operands.len() };
             roots.extend(operands);
         }
         cost

@@ -1,7 +1,7 @@
 //! Computes the nodes of a graph for one batch, on demand.
 
 use super::{
-    graph::{Graph, Mask, MaskId, Number, NumberId, Part, Traits},
+    graph::{Graph, Mask, MaskId, Number, NumberId, Operation, Part, Traits},
     kernels,
     operands::{Operands, Windows, source},
 };
@@ -40,6 +40,8 @@ struct Memo<T> {
 #[derive(Default)]
 pub(super) struct Registers {
     values: Vec<Register>,
+    /// Room for the partial results of a chain.
+    spare: Register,
     /// For each number, the lanes in which its register is right.
     numbers: Vec<Memo<u64>>,
     masks: Vec<Memo<Bits>>,
@@ -167,7 +169,7 @@ impl<'a> Evaluator<'a> {
             Number::Constant(bits) => self.fill(id, ALL, |_, out| *out = [f64::from_bits(bits); LANES]),
             Number::Time => self.fill(id, ALL, |_, out| *out = [view.milliseconds(); LANES]),
             Number::Neighbor { .. } | Number::Variable(_) => {
-                let (array, origin) = source(node, view).expect("a neighbour that is `?` for ever is a constant");
+                let (array, origin) = source(node, view);
                 self.batch.read(array, origin, &mut self.registers.values[id.0]);
                 ALL
             }
@@ -182,17 +184,13 @@ impl<'a> Evaluator<'a> {
                     None => kernels::count(operands.get(value), neighbors, operands, tolerance, out),
                 })
             }
-            Number::Unary(unary, operand) => {
-                let right = self.require(operand, needed);
-                self.fill(id, right, |operands, out| kernels::unary(unary, operands.get(operand), out))
-            }
             Number::Chain(first, ref rest) => {
-                let right = self.require(first, needed) & self.require_all(rest.iter().map(|step| step.1), needed);
-                self.fill(id, right, |operands, out| kernels::chain(first, rest, operands, tolerance, out))
-            }
-            Number::Remainder([a, b]) => {
-                let right = self.require_all([a, b], needed) & self.lanes;
-                self.fill(id, right, |operands, out| kernels::remainder(operands.get(a), operands.get(b), right, out))
+                let right =
+                    self.require(first, needed) & self.require_all(rest.iter().filter_map(Operation::operand), needed);
+                let (registers, above) = self.registers.values.split_at_mut(id.0);
+                let places = [above[0].lanes_mut(), self.registers.spare.lanes_mut()];
+                kernels::chain(first, rest, &Operands { windows: self.windows, registers }, tolerance, places);
+                right
             }
             Number::Call(function, [a, b]) => {
                 self.require_all([a, b], missing);

@@ -61,11 +61,8 @@ pub(super) enum Number {
     Position(usize),
     /// How many of the neighbours equal the first operand.
     Count(NumberId, Vec<NumberId>),
-    Unary(Unary, NumberId),
-    /// A whole run of operators, whose partial results need no registers of their own.
-    Chain(NumberId, Vec<(Binary, NumberId)>),
-    /// Models take numbers apart with this function so often that it has a vector kernel.
-    Remainder([NumberId; 2]),
+    /// A run of operations on a number, whose partial results need no registers of their own.
+    Chain(NumberId, Vec<Operation>),
     Call(&'static Function, [NumberId; 2]),
     /// The seed that the call of a random function with this name has in the round, as the bits of the first lane.
     Streams(u64),
@@ -78,6 +75,25 @@ pub(super) enum Number {
     Select(MaskId, NumberId, NumberId),
     Tuple(Vec<NumberId>),
     Inspect(Part, NumberId),
+}
+
+/// What a chain does to its partial result. Each has a vector kernel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operation {
+    Unary(Unary),
+    /// The partial result is the left operand.
+    Binary(Binary, NumberId),
+    /// A division by a constant that is too large to count as 0, or to cause an overflow.
+    Quotient(u64),
+    /// The remainder after division by a constant of at least 1. Models take numbers apart with it.
+    Remainder(u64),
+}
+
+impl Operation {
+    #[inline]
+    pub(super) fn operand(&self) -> Option<NumberId> {
+        if let Self::Binary(_, operand) = *self { Some(operand) } else { None }
+    }
 }
 
 /// What can be asked of a value that may be a tuple.
@@ -109,8 +125,6 @@ pub(super) enum Mask {
 /// What follows from all that lies below a node.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Traits {
-    /// How deep the evaluator recurses to compute it.
-    pub(super) depth: u32,
     /// Whether it differs from cell to cell. If not, it is computed once for all batches of a round.
     pub(super) varies: bool,
     /// Whether some of it is computed lane by lane, so that it gains from being needed in few.
@@ -121,7 +135,6 @@ pub(super) struct Traits {
 impl Traits {
     pub(super) fn above(operands: impl IntoIterator<Item = Self>) -> Self {
         operands.into_iter().fold(Self::default(), |node, operand| Self {
-            depth: node.depth.max(operand.depth + 1),
             varies: node.varies || operand.varies,
             scalar: node.scalar || operand.scalar,
             may_be_tuple: false,
@@ -133,6 +146,8 @@ impl Traits {
 pub(super) struct Graph {
     pub(super) numbers: Vec<(Number, Traits)>,
     pub(super) masks: Vec<(Mask, Traits)>,
+    /// The neighbours and variables among the numbers.
+    pub(super) reads: Vec<NumberId>,
 }
 
 impl Graph {
@@ -150,6 +165,13 @@ impl Graph {
 
     pub(super) fn of_mask(&self, id: MaskId) -> Traits {
         self.masks[id.node()].1
+    }
+
+    pub(super) fn operands(&self, node: Node) -> Vec<Node> {
+        match node {
+            Node::Number(id) => self.numbers[id.0].0.operands(),
+            Node::Mask(id) => self.masks[id.node()].0.operands(),
+        }
     }
 
     /// The node of a mask that is not a complement.
@@ -170,9 +192,9 @@ impl Number {
         let numbers = match *self {
             Self::Select(mask, a, b) => return vec![Node::Mask(mask), Node::Number(a), Node::Number(b)],
             Self::Count(value, ref neighbors) => [&[value], &neighbors[..]].concat(),
-            Self::Unary(_, operand) | Self::Inspect(_, operand) => vec![operand],
-            Self::Chain(first, ref rest) => rest.iter().map(|step| step.1).chain([first]).collect(),
-            Self::Remainder(arguments) | Self::Call(_, arguments) => arguments.to_vec(),
+            Self::Inspect(_, operand) => vec![operand],
+            Self::Chain(first, ref rest) => rest.iter().filter_map(Operation::operand).chain([first]).collect(),
+            Self::Call(_, arguments) => arguments.to_vec(),
             Self::Draw { streams, cell, arguments: [a, b], .. } => vec![streams, cell, a, b],
             Self::Tuple(ref elements) => elements.clone(),
             _ => Vec::new(),

@@ -1,6 +1,9 @@
 //! The loops over lanes. Each `match` stands outside its loop, so that the loop is straight vector code.
 
-use super::{graph::NumberId, operands::Operands};
+use super::{
+    graph::{NumberId, Operation},
+    operands::Operands,
+};
 use crate::{
     grid::{LANES, Lanes, Layout, bits},
     rules::{
@@ -56,46 +59,77 @@ fn count_by(neighbors: &[NumberId], operands: Operands, out: &mut Lanes, counts:
     }
 }
 
-vectorized! {
-    pub(super) fn unary(unary: Unary, x: &Lanes, out: &mut Lanes) {
-        specialize!(unary, UNARY: Unary { Negate, Abs, Sign, Round, Floor, Ceiling, Fractional, Sqrt } => {
-            fill(out, |lane| UNARY.apply(x[lane]))
-        })
+/// Gives the bits of `fmod` for a divisor of at least 1.
+#[inline(always)]
+fn remainder(x: &Lanes, divisor: f64, out: &mut Lanes) {
+    /// Below this a quotient by the reciprocal, rounded up, is too large by at most 1, and the fused operation is exact.
+    const LARGEST_QUOTIENT: f64 = (1u64 << 48) as f64;
+    let (reciprocal, mut too_large) = ((1.0 / divisor).next_up(), 0);
+    for (x, out) in x.iter().zip(&mut *out) {
+        let quotient = (x.abs() * reciprocal).trunc();
+        let rest = quotient.mul_add(-divisor, x.abs());
+        *out = (rest + if rest < 0.0 { divisor } else { 0.0 }).copysign(*x);
+        too_large |= u64::from(quotient >= LARGEST_QUOTIENT).wrapping_neg();
     }
+    if too_large != 0 {
+        fill(out, |lane| whole::remainder(x[lane], divisor));
+    }
+}
 
-    pub(super) fn chain(
-        first: NumberId,
-        rest: &[(Binary, NumberId)],
-        operands: &Operands,
-        tolerance: Tolerance,
-        out: &mut Lanes,
-    ) {
-        let operands = *operands;
-        for (which, out) in out.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
-            let mut partial = *half(operands.get(first), which);
-            for &(operator, operand) in rest {
-                let operand = half(operands.get(operand), which);
-                specialize!(operator, OPERATOR: Binary { Add, Subtract, Multiply, Divide, Min, Max } => {
-                    for lane in 0..HALF {
-                        partial[lane] = OPERATOR.apply(partial[lane], operand[lane], tolerance);
-                    }
+/// Runs the operations `rest` on the number `first`. The partial results go back and forth between `out` and `spare`.
+#[inline]
+pub(super) fn chain(
+    first: NumberId,
+    rest: &[Operation],
+    operands: &Operands,
+    tolerance: Tolerance,
+    [out, spare]: [&mut Lanes; 2],
+) {
+    let is_addition = |operation: &Operation| matches!(operation, Operation::Binary(Binary::Add, _));
+    let passes = rest.chunk_by(|a, b| is_addition(a) && is_addition(b));
+    let (mut to, mut from) = if passes.clone().count() % 2 == 1 { (out, spare) } else { (spare, out) };
+    for (number, pass) in passes.enumerate() {
+        let x = if number == 0 { operands.get(first) } else { &*from };
+        match *pass {
+            [operation] => apply(operation, x, operands, tolerance, to),
+            _ => sum(x, pass, operands, tolerance, to),
+        }
+        std::mem::swap(&mut from, &mut to);
+    }
+}
+
+vectorized! {
+    fn apply(operation: Operation, x: &Lanes, operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
+        match operation {
+            Operation::Unary(unary) => {
+                specialize!(unary, UNARY: Unary { Negate, Abs, Sign, Round, Floor, Ceiling, Fractional, Sqrt } => {
+                    fill(out, |lane| UNARY.apply(x[lane]))
                 })
             }
-            *out = partial;
+            Operation::Binary(operator, operand) => {
+                let operand = operands.get(operand);
+                specialize!(operator, OPERATOR: Binary { Add, Subtract, Multiply, Divide, Min, Max } => {
+                    fill(out, |lane| OPERATOR.apply(x[lane], operand[lane], tolerance))
+                })
+            }
+            Operation::Quotient(divisor) => fill(out, |lane| x[lane] / f64::from_bits(divisor)),
+            Operation::Remainder(divisor) => remainder(x, f64::from_bits(divisor), out),
         }
     }
 
-    /// Gives the bits of `fmod` in the `lanes` at least.
-    pub(super) fn remainder(a: &Lanes, b: &Lanes, lanes: u64, out: &mut Lanes) {
-        /// Below this a rounded quotient is too large by at most 1, and the fused operation is exact.
-        const LARGEST_QUOTIENT: f64 = (1u64 << 51) as f64;
-        fill(out, |lane| {
-            let (dividend, divisor) = (a[lane].abs(), b[lane].abs());
-            let rest = (dividend / divisor).trunc().mul_add(-divisor, dividend);
-            (rest + if rest < 0.0 { divisor } else { 0.0 }).copysign(a[lane])
-        });
-        for lane in bits(lanes & mask_of(|lane| a[lane].abs() >= LARGEST_QUOTIENT * b[lane].abs())) {
-            out[lane] = whole::remainder(a[lane], b[lane]);
+    /// Adds up `first` and the operands of `rest`. Sums over a neighbourhood are so common that their partial results
+    /// stay in the processor's registers.
+    fn sum(first: &Lanes, rest: &[Operation], operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
+        let operands = *operands;
+        for (which, out) in out.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
+            let mut partial = *half(first, which);
+            for operand in rest.iter().filter_map(Operation::operand) {
+                let operand = half(operands.get(operand), which);
+                for lane in 0..HALF {
+                    partial[lane] = Binary::Add.apply(partial[lane], operand[lane], tolerance);
+                }
+            }
+            *out = partial;
         }
     }
 

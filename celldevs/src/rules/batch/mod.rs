@@ -3,8 +3,8 @@
 //! A node is computed when it is first needed in a batch, and only once. So what rules have in common is shared, and
 //! a rule, an operand of `and` or a branch of `if` that no undecided cell depends on is never computed.
 //!
-//! Batches are kept full. Cells that are awake among sleeping ones are gathered, and so are the cells of a rule that few
-//! cells of their batch follow.
+//! Batches are kept full. Cells that are awake among sleeping ones are gathered, and so are cells that take another way
+//! through the rules than most of their batch.
 
 mod builder;
 mod compile;
@@ -15,7 +15,7 @@ mod kernels;
 mod operands;
 mod steps;
 
-use std::cell::Cell;
+use std::{cell::Cell, ops::Range};
 
 use warpdevs_kernel::Time;
 
@@ -76,8 +76,6 @@ struct Body {
     /// Each variable with its old and its new value.
     assignments: Vec<(usize, [NumberId; 2])>,
     results: Vec<(usize, NumberId)>,
-    /// If fewer cells of a batch follow the rule, they wait for those of other batches.
-    dense: u32,
 }
 
 /// Working memory. All tiles of a thread share it, so that it stays in the cache.
@@ -85,16 +83,24 @@ struct Body {
 struct Scratch {
     registers: Registers,
     scattered: Vec<u32>,
-    /// For each body, the cells that wait to follow it.
+    /// For each step, the cells that wait at it.
     waiting: Vec<Vec<u32>>,
+}
+
+/// Where cells may wait for others. To wait pays only if enough batches are still to come.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Patience {
+    Nowhere,
+    AtBodies,
+    Anywhere,
 }
 
 /// One run of a program over the cells of a tile.
 struct Pass<'a, O> {
     program: &'a Program,
     outcomes: &'a mut O,
-    /// `None` if the batches are too few for waiting to pay.
-    waiting: Option<&'a mut [Vec<u32>]>,
+    waiting: &'a mut [Vec<u32>],
+    patience: Patience,
     leftovers: Leftovers,
 }
 
@@ -112,10 +118,15 @@ impl Program {
         let mut scratch = SCRATCH.take();
         let Scratch { registers, scattered, waiting } = &mut scratch;
         registers.start_round(&self.graph);
-        waiting.resize_with(waiting.len().max(self.bodies.len()), Vec::new);
+        waiting.resize_with(waiting.len().max(self.steps.len()), Vec::new);
         let surroundings = Surroundings { graph: &self.graph, tolerance: self.tolerance, view, ports };
-        let waiting = (awake.len() > 2).then_some(&mut waiting[..self.bodies.len()]);
-        let mut pass = Pass { program: self, outcomes, waiting, leftovers: Leftovers::default() };
+        let patience = match awake.len() {
+            0..3 => Patience::Nowhere,
+            3..16 => Patience::AtBodies,
+            _ => Patience::Anywhere,
+        };
+        let mut pass = Pass { program: self, outcomes, waiting, patience, leftovers: Leftovers::default() };
+        let end = self.steps.len();
 
         let mut in_place = InPlace::default();
         for &(word, lanes) in awake {
@@ -124,19 +135,28 @@ impl Program {
                 continue;
             }
             let (batch, windows) = (Batch::Word { word, lanes }, in_place.at(word, &self.graph, view));
-            pass.take(&self.steps, lanes, &mut Evaluator::new(surroundings, batch, windows, registers, tuples));
+            pass.take(0..end, lanes, &mut Evaluator::new(surroundings, batch, windows, registers, tuples));
         }
         for batch in scattered.chunks(LANES).map(Batch::gathered) {
             let mut evaluator = Evaluator::new(surroundings, batch, Windows::NONE, registers, tuples);
-            pass.take(&self.steps, batch.lanes(), &mut evaluator);
+            pass.take(0..end, batch.lanes(), &mut evaluator);
         }
         scattered.clear();
-        for (body, cells) in self.bodies.iter().zip(pass.waiting.take().unwrap_or_default()) {
+        pass.patience = patience.min(Patience::AtBodies);
+        for (place, step) in self.steps.iter().enumerate() {
+            if pass.waiting[place].is_empty() {
+                continue;
+            }
+            let mut cells = std::mem::take(&mut pass.waiting[place]);
             for batch in cells.chunks(LANES).map(Batch::gathered) {
                 let mut evaluator = Evaluator::new(surroundings, batch, Windows::NONE, registers, tuples);
-                pass.follow(body, batch.lanes(), &mut evaluator);
+                match step.action {
+                    Action::Follow(body) => pass.follow(&self.bodies[body], batch.lanes(), &mut evaluator),
+                    _ => drop(pass.take(place + 1..end, batch.lanes(), &mut evaluator)),
+                }
             }
             cells.clear();
+            pass.waiting[place] = cells;
         }
         let leftovers = pass.leftovers;
         SCRATCH.set(scratch);
@@ -146,22 +166,23 @@ impl Program {
 
 impl<O: Outcomes> Pass<'_, O> {
     /// Takes the cells `undecided` through some steps, and returns those that are still undecided.
-    fn take(&mut self, steps: &[Step], mut undecided: u64, evaluator: &mut Evaluator) -> u64 {
-        let batch = evaluator.batch;
-        for step in steps {
+    fn take(&mut self, Range { start, end }: Range<usize>, mut undecided: u64, evaluator: &mut Evaluator) -> u64 {
+        let (batch, steps) = (evaluator.batch, &self.program.steps[..end]);
+        let mut next = start;
+        while let Some(step) = steps.get(next) {
+            let place = next;
+            next += 1 + if let Action::Try(inner) = step.action { inner } else { 0 };
             let lanes = evaluator.mask(step.when, undecided);
             if lanes == 0 {
                 continue;
             }
             undecided &= !lanes;
+            let waits = |needed| self.patience >= needed && step.quorum > 0 && lanes.count_ones() < step.quorum;
             match step.action {
-                Action::Try(ref inner) => undecided |= self.take(inner, lanes, evaluator),
-                Action::Follow(number) => match (&self.program.bodies[number], &mut self.waiting) {
-                    (body, Some(waiting)) if lanes.count_ones() < body.dense => {
-                        list(batch, lanes, &mut waiting[number])
-                    }
-                    (body, _) => self.follow(body, lanes, evaluator),
-                },
+                Action::Try(_) if waits(Patience::Anywhere) => list(batch, lanes, &mut self.waiting[place]),
+                Action::Try(_) => undecided |= self.take(place + 1..next, lanes, evaluator),
+                Action::Follow(_) if waits(Patience::AtBodies) => list(batch, lanes, &mut self.waiting[place]),
+                Action::Follow(body) => self.follow(&self.program.bodies[body], lanes, evaluator),
                 Action::Send(port, value) => {
                     self.outcomes.send(port, batch, lanes, evaluator.number(value, lanes));
                     undecided |= lanes;
@@ -182,6 +203,9 @@ impl<O: Outcomes> Pass<'_, O> {
             let faulty = evaluator.mask(body.faults, lanes);
             list(batch, faulty, &mut self.leftovers.deferred);
             lanes &= !faulty;
+            if lanes == 0 {
+                return;
+            }
         }
         for &(port, value) in &body.sends {
             self.outcomes.send(port, batch, lanes, evaluator.number(value, lanes));

@@ -8,21 +8,22 @@ use crate::{
 
 /// The array that a neighbour or a variable is read from, and where in it the value for index 0 would be.
 #[inline]
-pub(super) fn source<'a>(node: &Number, view: &View<'a>) -> Option<(&'a [f64], usize)> {
+pub(super) fn source<'a>(node: &Number, view: &View<'a>) -> (&'a [f64], usize) {
     let layout = view.layout;
     match *node {
         Number::Neighbor { neighbor, port } => {
-            Some((view.published, (port * layout.len).wrapping_add_signed(layout.distances[neighbor]?)))
+            let distance = layout.distances[neighbor].expect("a neighbour that is `?` for ever is a constant");
+            (view.published, (port * layout.len).wrapping_add_signed(distance))
         }
-        Number::Variable(variable) => Some((view.variables, variable * layout.len)),
-        _ => None,
+        Number::Variable(variable) => (view.variables, variable * layout.len),
+        _ => unreachable!("only neighbours and variables lie in arrays"),
     }
 }
 
 /// On the dense path a neighbour or a variable is read where it lies.
 #[derive(Default)]
 pub(super) struct InPlace<'a> {
-    /// For each node, the values that it has for the cells from `first_word` on. Empty if it must be computed.
+    /// For each node, the values that it has for the cells from `first_word` on, or none if it must be computed.
     arrays: Vec<&'a [f64]>,
     first_word: usize,
 }
@@ -32,8 +33,11 @@ impl<'a> InPlace<'a> {
     #[inline]
     pub(super) fn at(&mut self, word: usize, graph: &Graph, view: &View<'a>) -> Windows<'_> {
         if self.arrays.is_empty() {
-            let rest = |(array, origin): (&'a [f64], usize)| &array[origin.wrapping_add(word * LANES)..];
-            self.arrays.extend(graph.numbers.iter().map(|(node, _)| source(node, view).map_or(&[][..], rest)));
+            self.arrays.resize(graph.numbers.len(), &[]);
+            for id in &graph.reads {
+                let (array, origin) = source(&graph.numbers[id.0].0, view);
+                self.arrays[id.0] = &array[origin.wrapping_add(word * LANES)..];
+            }
             self.first_word = word;
         }
         Windows { arrays: &self.arrays, start: (word - self.first_word) * LANES }

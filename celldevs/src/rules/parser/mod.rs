@@ -18,7 +18,7 @@ use crate::{problem::Problem, value::UNDEFINED};
 
 const MOST_ERRORS: usize = 100;
 
-/// Boxed, to keep the frames of the recursion small.
+/// The problem is boxed to keep the frames of the recursion small.
 type Parsed<T> = Result<T, Box<Problem>>;
 
 struct Parser<'a> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use warpdevs_kernel::{Journal, Reversible, Time};
 
 use crate::{
-    grid::{LANES, bits},
+    grid::{Batch, LANES, bits},
     tile::{planes::Planes, writes::Run},
 };
 
@@ -15,9 +15,9 @@ type Slot = (Time, usize);
 #[derive(Clone)]
 pub(in crate::tile) struct Inertial {
     pub(super) latest: Planes<f64>,
-    /// Never, for a timer that does not run.
+    /// When each cell's timer expires, which is never if it does not run.
     timers: Planes<Time>,
-    /// Exactly the cells whose timers run, as masks that are never 0.
+    /// The agenda holds exactly the cells whose timers run, as masks that are never 0.
     agenda: BTreeMap<Slot, u64>,
     /// The bits flipped in the agenda. Flipping them again undoes it.
     flips: Journal<(Slot, u64)>,
@@ -33,20 +33,38 @@ impl Inertial {
         self.agenda.first_key_value().map_or(Time::NEVER, |(&(time, _), _)| time)
     }
 
-    pub(super) fn accept(&mut self, run: &Run<f64>, due: Time) {
-        self.latest.write(run);
-        let (mut left, mut moved) = (run.mask, 0);
+    pub(super) fn accept(&mut self, port: usize, batch: Batch, lanes: u64, values: &[f64], due: Time) {
+        if let Batch::Word { word, .. } = batch {
+            self.latest.write(port, Run::Word { start: word * LANES, mask: lanes, values });
+            return self.restart(word * LANES, lanes, due);
+        }
+        let (mut start, mut cells) = (0, 0);
+        for lane in bits(lanes) {
+            let index = batch.index(lane);
+            self.latest.set(port, index, values[lane]);
+            if index - index % LANES != start {
+                self.restart(start, std::mem::take(&mut cells), due);
+                start = index - index % LANES;
+            }
+            cells |= 1 << (index % LANES);
+        }
+        self.restart(start, cells, due);
+    }
+
+    /// Sets the timers of some `cells` of the word that begins at the index `start`.
+    fn restart(&mut self, start: usize, cells: u64, due: Time) {
+        let (mut left, mut moved) = (cells, 0);
         while left != 0 {
-            let (old, together) = self.same_timer(run.start, left);
+            let (old, together) = self.same_timer(start, left);
             if old != due {
-                self.flip((old, run.start), together);
+                self.flip((old, start), together);
                 moved |= together;
             }
             left &= !together;
         }
         if moved != 0 {
-            self.timers.fill(0, run.start, moved, due);
-            self.flip((due, run.start), moved);
+            self.timers.fill(0, start, moved, due);
+            self.flip((due, start), moved);
         }
     }
 
@@ -65,14 +83,14 @@ impl Inertial {
     }
 
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run<f64>)) {
         for (&(_, start), &cells) in self.agenda.iter().take_while(|((time, _), _)| *time == now) {
-            (0..self.latest.count()).for_each(|port| visit(&self.latest.run(port, start, cells)));
+            (0..self.latest.count()).for_each(|port| visit(port, self.latest.word(port, start, cells)));
         }
     }
 
     pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
-        self.for_each_due(now, |run| published.write(run));
+        self.for_each_due(now, |port, run| published.write(port, run));
         while let Some(entry) = self.agenda.first_entry().filter(|entry| entry.key().0 == now) {
             let (slot, cells) = entry.remove_entry();
             self.flips.push((slot, cells));
@@ -80,11 +98,12 @@ impl Inertial {
         }
     }
 
-    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, &Run<f64>)) {
+    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, usize, Run<f64>)) {
         for (word, mut left) in own.iter().copied().enumerate() {
             while left != 0 {
                 let (due, together) = self.same_timer(word * LANES, left);
-                (0..self.latest.count()).for_each(|port| visit(due, &self.latest.run(port, word * LANES, together)));
+                (0..self.latest.count())
+                    .for_each(|port| visit(due, port, self.latest.word(port, word * LANES, together)));
                 left &= !together;
             }
         }

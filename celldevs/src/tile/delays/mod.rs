@@ -56,17 +56,14 @@ impl Delays {
     pub(super) fn accept(&mut self, port: usize, batch: Batch, lanes: u64, values: &[f64], due: Time) {
         match self {
             Self::Transport(_) if due == Time::NEVER => {}
-            Self::Transport(transport) => {
-                let queue = transport.open(due);
-                Run::of_batch(port, batch, lanes, values, |run| queue.push(&run));
-            }
-            Self::Inertial(inertial) => Run::of_batch(port, batch, lanes, values, |run| inertial.accept(&run, due)),
+            Self::Transport(transport) => transport.open(due).push_batch(port, batch, lanes, values),
+            Self::Inertial(inertial) => inertial.accept(port, batch, lanes, values, due),
         }
     }
 
-    /// Visits the outputs of the time `now`, those of one cell in its order. Every run starts at a multiple of 64.
+    /// Visits the outputs of the time `now` with their ports, those of one cell in its order.
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(&Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(usize, Run<f64>)) {
         match self {
             Self::Transport(transport) => transport.for_each_due(now, visit),
             Self::Inertial(inertial) => inertial.for_each_due(now, visit),
@@ -87,8 +84,9 @@ impl Delays {
         }
     }
 
-    /// Visits all that is held for the cells `own`, with the time that it is due. Accepting it in this order restores it.
-    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, &Run<f64>)) {
+    /// Visits all that is held for the cells `own`, with the time that it is due and its port. Accepting it in this
+    /// order restores it.
+    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, usize, Run<f64>)) {
         match self {
             Self::Transport(transport) => transport.for_each_held(visit),
             Self::Inertial(inertial) => inertial.for_each_held(own, visit),

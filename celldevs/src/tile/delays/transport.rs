@@ -46,10 +46,10 @@ impl Transport {
     }
 
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(&Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run<f64>)) {
         let Some(outputs) = self.queue.get(&now) else { return };
-        for run in outputs.runs() {
-            visit(&run);
+        for (port, run) in outputs.runs() {
+            visit(port, run);
         }
     }
 
@@ -74,9 +74,9 @@ impl Transport {
         self.opened = None;
     }
 
-    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, &Run<f64>)) {
+    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, usize, Run<f64>)) {
         for (&due, outputs) in &self.queue {
-            outputs.runs().for_each(|run| visit(due, &run));
+            outputs.runs().for_each(|(port, run)| visit(due, port, run));
         }
     }
 
