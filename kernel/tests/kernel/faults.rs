@@ -5,7 +5,7 @@ use std::{
 
 use warpdevs_kernel::{
     Bag, Context, Error, Lookahead, ObjectId, Output, Simulation, Sink, Time, VirtualTime,
-    protocol::{Conservative, TimeWarp},
+    protocol::{Conservative, TimeWarp, Unified, Window},
     transport::Simulated,
 };
 
@@ -82,10 +82,15 @@ fn a_broken_send_delay_names_both_objects_both_times_and_the_promise() {
 #[test]
 fn a_broken_reaction_time_is_an_error_and_never_a_wrong_result() {
     let model = Script::hopping(4, Time::ZERO).with_lookahead(Lookahead::NONE.with_reaction(seconds(5)));
-    let simulation =
-        Simulation::new(&model).until(seconds(100)).protocol(Conservative::default()).transport(Simulated::new(4));
-    let error = simulation.run().unwrap_err().to_string();
-    assert!(error.contains("broke its lookahead") && error.contains("reaction time of 5 s"), "{error}");
+    let simulation = || Simulation::new(&model).until(seconds(100)).transport(Simulated::new(4));
+    for outcome in [
+        simulation().protocol(Conservative::default()).run(),
+        simulation().protocol(Window::default()).run(),
+        simulation().protocol(Unified::default()).run(),
+    ] {
+        let error = outcome.unwrap_err().to_string();
+        assert!(error.contains("broke its lookahead") && error.contains("reaction time of 5 s"), "{error}");
+    }
 }
 
 #[test]

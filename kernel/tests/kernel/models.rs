@@ -2,13 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{
-    Bag, Context, Error, Lookahead, Model, Object, ObjectId, Output, Report, Simulation, Time,
-    protocol::{Conservative, Protocol, TimeWarp, Window},
+    Bag, Context, Error, Link, Lookahead, Model, Object, ObjectId, Output, Report, Simulation, Time,
+    protocol::{Conservative, Protocol, TimeWarp, Unified, Window},
     transport::Simulated,
 };
 
 type Start = fn(&mut Context<Script>);
 type Act = fn(&mut u64, Bag<u64>, &mut Context<Script>);
+/// The links of an object among so many.
+type Links = fn(ObjectId, u32) -> Vec<Link>;
 
 /// A model of counters, whose behaviour is two functions.
 #[derive(Clone)]
@@ -16,17 +18,22 @@ pub(crate) struct Script {
     pub(crate) objects: u32,
     pub(crate) lookahead: Lookahead,
     pub(crate) needs_time_order: bool,
+    links: Option<Links>,
     start: Start,
     act: Act,
 }
 
 impl Script {
     pub(crate) fn new(objects: u32, start: Start, act: Act) -> Self {
-        Self { objects, lookahead: Lookahead::NONE, needs_time_order: true, start, act }
+        Self { objects, lookahead: Lookahead::NONE, needs_time_order: true, links: None, start, act }
     }
 
     pub(crate) fn with_lookahead(self, lookahead: Lookahead) -> Self {
         Self { lookahead, ..self }
+    }
+
+    pub(crate) fn with_links(self, links: Links) -> Self {
+        Self { links: Some(links), ..self }
     }
 
     /// Every object starts an event that hops at random, about once a second, and gives an output now and then.
@@ -73,6 +80,10 @@ impl Model for Script {
         self.lookahead
     }
 
+    fn links(&self, id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
+        self.links.map(|links| links(id, self.objects))
+    }
+
     fn needs_time_order(&self) -> bool {
         self.needs_time_order
     }
@@ -111,6 +122,7 @@ pub(crate) fn in_parallel<'a>(simulation: impl Fn() -> Simulation<'a, Script>) -
         run(hostile().protocol(TimeWarp::default())),
         run(hostile().protocol(Conservative::default())),
         run(hostile().protocol(Window::default())),
+        run(hostile().protocol(Unified::default())),
     ]
 }
 

@@ -1,6 +1,6 @@
 use warpdevs_kernel::{
     kit::Kit,
-    protocol::{CheckRollback, Conservative, NoTime, Sequential, Window},
+    protocol::{CheckRollback, Conservative, NoTime, Sequential, Unified, Window},
 };
 
 use crate::models::{TIME_WARP_OPTIONS, time_warp};
@@ -25,6 +25,12 @@ fn conservative_passes_the_kit() {
     let work = kit(600).prove(&Conservative::default()).unwrap();
     assert!(work.null_messages > 0);
     assert_eq!(work.rollbacks, 0);
+}
+
+#[test]
+fn unified_passes_the_kit() {
+    let work = kit(600).prove(&Unified::default()).unwrap();
+    assert!(work.null_messages > 0 && work.unsaved_events > 0 && work.rollbacks > 0);
 }
 
 #[test]

@@ -130,3 +130,19 @@ fn a_wrong_option_lists_the_right_ones() {
     assert!(error("cancellation", "never").contains("aggressive or lazy"));
     assert!(error("window", "-1").contains("seconds"));
 }
+
+#[test]
+fn time_warp_hides_a_latency_of_many_bags() {
+    // Each object ticks by itself, so nothing is undone, and only the bound on optimism can make an LP wait.
+    fn tick(context: &mut Context<Script>) {
+        let delay = Time::from_secs_f64(context.random().exponential());
+        context.send(context.id(), delay, 0);
+    }
+    let model = Script::new(4000, tick, |_, _, context| tick(context));
+    let network = Simulated::new(2).latency(Duration::from_millis(1)).event_cost(Duration::from_micros(1));
+    let predicted = |options| {
+        let simulation = Simulation::new(&model).until(seconds(100)).protocol(time_warp(options));
+        simulation.transport(network.clone()).run().unwrap().transport_time
+    };
+    assert!(predicted("") < predicted("window=none").mul_f64(1.2));
+}
