@@ -1,7 +1,9 @@
 //! Declared links: what they forbid, and what the protocols make of them.
 
+use std::time::Duration;
+
 use warpdevs_kernel::{
-    Context, Error, Link, Model, ObjectId, Simulation, Statistics, Time,
+    Context, Error, Link, ObjectId, Simulation, Statistics, Time,
     protocol::{Conservative, Protocol, Unified, Window},
     transport::Simulated,
 };
@@ -30,8 +32,8 @@ fn ring(objects: u32) -> Script {
 
 fn statistics(model: &Script, protocol: impl Protocol, lps: u32) -> Statistics {
     let simulation = || Simulation::new(model).until(seconds(10));
-    let report = simulation().protocol(protocol).partition(model.partition(lps)).transport(Simulated::new(lps)).run();
-    let report = report.unwrap();
+    let transport = Simulated::new(lps).event_cost(Duration::from_micros(2));
+    let report = simulation().protocol(protocol).transport(transport).run().unwrap();
     assert_eq!(report.digest, simulation().run().unwrap().digest);
     report.statistics
 }

@@ -144,5 +144,6 @@ fn time_warp_hides_a_latency_of_many_bags() {
         let simulation = Simulation::new(&model).until(seconds(100)).protocol(time_warp(options));
         simulation.transport(network.clone()).run().unwrap().transport_time
     };
-    assert!(predicted("") < predicted("window=none").mul_f64(1.2));
+    let (tuned, unbounded) = (predicted(""), predicted("window=none"));
+    assert!(tuned < unbounded.mul_f64(1.2), "{tuned:?} against {unbounded:?}");
 }

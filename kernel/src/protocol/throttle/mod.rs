@@ -189,7 +189,7 @@ impl Throttle {
     ///
     /// A round also waits for a few steps of the other LPs to end, which is no latency.
     fn bags_in_flight<M: Model>(&self, lp: &Lp<'_, M>) -> usize {
-        let bags = lp.bags_in(self.round_trip.mean()).saturating_sub(4 * stride(lp));
+        let bags = lp.bags_in(self.round_trip.estimate()).saturating_sub(4 * stride(lp));
         bags.saturating_mul(ROUNDS_IN_HISTORY as usize)
     }
 }

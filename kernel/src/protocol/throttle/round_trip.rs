@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+/// The estimate follows the longer rounds, since an LP that joins a round late sees only the end of it.
 #[derive(Default)]
 pub(super) struct RoundTrip {
     asked_at: Option<Duration>,
-    mean: Duration,
+    estimate: Duration,
 }
 
 impl RoundTrip {
@@ -16,12 +17,12 @@ impl RoundTrip {
     pub(super) fn stop(&mut self, now: Duration) {
         if let Some(asked_at) = self.asked_at.take() {
             // One round in which an LP lost its core must not spoil the estimate.
-            let sample = now.saturating_sub(asked_at).min(4 * self.mean + Duration::from_micros(500));
-            self.mean = (self.mean + sample) / 2;
+            let (least, most) = (self.estimate - self.estimate / 8, 2 * self.estimate + Duration::from_micros(100));
+            self.estimate = now.saturating_sub(asked_at).clamp(least, most);
         }
     }
 
-    pub(super) fn mean(&self) -> Duration {
-        self.mean
+    pub(super) fn estimate(&self) -> Duration {
+        self.estimate
     }
 }
