@@ -79,9 +79,9 @@ pub trait Model: Sync + Sized {
         true
     }
 
-    /// Where the objects go if the user does not say. The default gives each LP one range of ids.
+    /// Where the objects go if the user does not say. The default is [`Partition::by_links`].
     fn partition(&self, lps: u32) -> Partition {
-        Partition::blocks(lps, self.objects())
+        Partition::by_links(lps, self)
     }
 }
 

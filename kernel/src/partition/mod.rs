@@ -4,11 +4,13 @@
 
 mod activity;
 mod graph;
+mod links;
 mod method;
 mod multilevel;
 mod partitioner;
 mod profile;
 mod roster;
+mod signals;
 
 use std::{
     ops::Range,

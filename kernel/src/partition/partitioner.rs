@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::{Graph, Method, Partition, Profile, Trial, activity, multilevel};
+use super::{Graph, Method, Partition, Profile, Trial, activity, links, multilevel};
 use crate::{Error, Model, ObjectId, Simulation, Time};
 
 /// Something whose objects can be divided among LPs: any [`Model`], or the components of a layer above.
@@ -26,6 +26,10 @@ const LEAST_EVENTS: u64 = 1 << 16;
 impl<M: Model> Subject for M {
     fn blocks(&self, lps: u32) -> Partition {
         Partition::blocks(lps, self.objects())
+    }
+
+    fn structure(&self) -> Option<Graph> {
+        links::graph(self)
     }
 
     fn profile(&self, trial: Trial) -> Profile {
@@ -78,8 +82,8 @@ impl<'a> Partitioner<'a> {
 
     /// Divides the objects among `lps`. With few objects, some LPs get none.
     ///
-    /// [`Method::Multilevel`] and [`Method::Activity`] call METIS, which takes over `SIGTERM` and `SIGABRT` while it
-    /// works. They fail if it gets either, runs out of memory, or the graph has over a billion edges.
+    /// [`Method::Multilevel`] and [`Method::Activity`] call METIS. They fail if it runs out of memory, or if the
+    /// graph has over a billion edges.
     pub fn partition(&self, method: Method, lps: u32) -> Result<Partition, Error> {
         let (blocks, seed) = (self.subject.blocks(lps), self.trial.seed);
         Ok(match method {
@@ -87,19 +91,15 @@ impl<'a> Partitioner<'a> {
             Method::Block => blocks,
             Method::RoundRobin => Partition::round_robin(lps, blocks.objects()),
             Method::Random => Partition::random(lps, blocks.objects(), seed),
-            Method::Multilevel => {
-                let graph = self.graph();
-                let weights: Vec<_> = graph.vertices().map(|vertex| (vertex, graph.weight(vertex))).collect();
-                Partition::from_owners(lps, multilevel::partition(graph, &[weights], lps, seed)?)
-            }
+            Method::Multilevel => multilevel::by_weight(self.graph(), lps, seed)?,
             Method::Activity => {
                 Partition::from_owners(lps, activity::partition(self.graph(), self.profile(), lps, seed)?)
             }
         })
     }
 
-    /// The model's graph. A kernel model declares no links, so its graph is the traffic of its profile, in which every
-    /// object weighs one more than its events.
+    /// The model's graph. That of a kernel model comes from its [links](Model::links). If some object declares none,
+    /// it is the traffic of the profile, in which every object weighs one more than its events.
     pub fn graph(&self) -> &Graph {
         self.graph.get_or_init(|| {
             self.subject.structure().unwrap_or_else(|| {
