@@ -1,5 +1,7 @@
 //! A cellular telephone network, after Carothers, Fujimoto, Lin and England (1994).
 
+use std::mem::replace;
+
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{
     Bag, Context, Counters, Link, Model, Object, ObjectId, Time, Timer,
@@ -83,7 +85,7 @@ impl Model for Pcs {
 
     fn build(&self, _id: ObjectId) -> Station {
         let (tally, busy_channels) = (Tally::after(self.warm_up), TimeWeighted::after(self.warm_up));
-        Station { timers: Vec::new(), vacant: Vec::new(), busy: 0, refused: tally, dropped: tally, busy_channels }
+        Station { register: Vec::new(), vacancy: 0, busy: 0, refused: tally, dropped: tally, busy_channels }
     }
 
     fn name(&self, id: ObjectId) -> String {
@@ -107,21 +109,28 @@ pub enum Action {
 /// An object of [`Pcs`]: the base station of one cell.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Station {
-    /// The register: for each portable in the cell, the timer that starts or ends its call.
-    timers: Vec<Option<Timer<Action>>>,
-    /// The places in the register that portables have left.
-    vacant: Vec<u32>,
+    register: Vec<Place>,
+    /// The first vacant place in the register, or its length if there is none.
+    vacancy: u32,
     busy: u32,
     refused: Tally,
     dropped: Tally,
     busy_channels: TimeWeighted,
 }
 
+/// A place in a register: the timer that starts or ends a portable's call, or the number of the next vacant place.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Place {
+    Taken(Timer<Action>),
+    Vacant(u32),
+}
+
 impl Object<Pcs> for Station {
     fn initialize(&mut self, context: &mut Context<Pcs>) {
-        (0..context.model().portables).for_each(|_| self.register(false, context));
+        (0..context.model().portables).for_each(|_| self.admit(false, context));
     }
 
+    #[inline(always)]
     fn execute(&mut self, bag: Bag<Action>, context: &mut Context<Pcs>) {
         let (model, now) = (context.model(), context.now().time());
         // A portable may leave in the very nanosecond in which its timer is due. The timer goes first.
@@ -138,11 +147,11 @@ impl Object<Pcs> for Station {
                     self.set_timer(portable, false, context);
                 }
                 Action::Leave(portable) => self.hand_over(portable, context),
-                Action::Arrive { is_talking: false } => self.register(false, context),
+                Action::Arrive { is_talking: false } => self.admit(false, context),
                 Action::Arrive { is_talking: true } => {
                     let is_talking = self.seize_channel(model);
                     self.dropped.record(now, f64::from(!is_talking));
-                    self.register(is_talking, context);
+                    self.admit(is_talking, context);
                 }
             }
         }
@@ -165,11 +174,14 @@ impl Station {
     }
 
     /// Gives a portable a place in the register, and schedules its departure.
-    fn register(&mut self, is_talking: bool, context: &mut Context<Pcs>) {
-        let portable = self.vacant.pop().unwrap_or_else(|| {
-            self.timers.push(None);
-            self.timers.len() as u32 - 1
-        });
+    fn admit(&mut self, is_talking: bool, context: &mut Context<Pcs>) {
+        let portable = self.vacancy;
+        if let Some(&Place::Vacant(next)) = self.register.get(portable as usize) {
+            self.vacancy = next;
+        } else {
+            self.vacancy += 1;
+            self.register.push(Place::Vacant(self.vacancy));
+        }
         self.set_timer(portable, is_talking, context);
         if context.model().stay != Time::NEVER {
             let stay = exponential(context.model().stay, context);
@@ -183,15 +195,17 @@ impl Station {
         let Pcs { call, idle, .. } = *context.model();
         let (mean, action) = if is_talking { (call, Action::HangUp(portable)) } else { (idle, Action::Dial(portable)) };
         let delay = exponential(mean, context);
-        self.timers[portable as usize] = Some(context.set_timer(delay, action));
+        self.register[portable as usize] = Place::Taken(context.set_timer(delay, action));
     }
 
     /// Sends a portable, with its call if it has one, to a neighbouring cell.
     fn hand_over(&mut self, portable: u32, context: &mut Context<Pcs>) {
-        let timer = self.timers[portable as usize].take().expect("a portable that leaves is registered");
+        let vacant = Place::Vacant(replace(&mut self.vacancy, portable));
+        let Place::Taken(timer) = replace(&mut self.register[portable as usize], vacant) else {
+            return context.fail("a portable left that was not registered");
+        };
         let is_talking = matches!(timer.message(), Action::HangUp(_));
         context.cancel_timer(timer);
-        self.vacant.push(portable);
         self.busy -= u32::from(is_talking);
         let neighbour = torus::neighbours(context.id(), context.model().side)[context.random().below(4) as usize];
         context.send(neighbour, TRAVEL, Action::Arrive { is_talking });

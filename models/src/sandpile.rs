@@ -84,7 +84,7 @@ impl Object<Sandpile> for Site {
         feed(context);
     }
 
-    #[inline]
+    #[inline(always)]
     fn execute(&mut self, bag: Bag<()>, context: &mut Context<Sandpile>) {
         let toppled = self.topplings();
         self.grains += bag.len() as u64;

@@ -9,7 +9,7 @@ use crate::{
     Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
     State, Statistics, Time, VirtualTime,
     event::{BagKey, Event, EventId},
-    model::{Effects, Environment, Ledger, Route},
+    model::{Effects, Environment, Ledger, Route, sift_cancelled},
     protocol::Memory,
     queue::InputQueue,
     unwind::catch_panic,
@@ -72,7 +72,6 @@ impl<'m, M: Model> Lp<'m, M> {
                 outbox: Vec::new(),
                 sent_at: Vec::new(),
                 emitted: Vec::new(),
-                has_tombstones: false,
             },
             scratch: Vec::new(),
             scratch_times: Vec::new(),
@@ -146,18 +145,28 @@ impl<'m, M: Model> Lp<'m, M> {
         Ok(next.time())
     }
 
-    /// Cancelled timers are no events: they must neither keep a run going nor enter a checkpoint.
+    /// Drops the cancelled timers before the first event that is to run, since they must not keep a run going.
     fn drop_cancelled_timers(&mut self) {
-        if std::mem::take(&mut self.effects.has_tombstones) {
-            let timer = |event: &Event<M::Message>| (event.id.target, event.id.sequence);
-            let queue = &mut self.effects.queue;
-            let cancelled: FxHashSet<_> = queue.events().filter(|event| event.id.is_tombstone()).map(timer).collect();
-            queue.retain(|event| !(event.id.is_own() && cancelled.contains(&timer(event))));
+        let (queue, mut events) = (&mut self.effects.queue, Vec::new());
+        while events.is_empty() && queue.len() > 0 {
+            let bag = queue.next_bag();
+            queue.pop_bag(bag, &mut events);
+            let live = sift_cancelled(&mut events);
+            events.truncate(live);
         }
+        events.into_iter().for_each(|event| queue.push(event));
+    }
+
+    /// The pending events, in no order, without the cancelled timers and their tombstones.
+    fn live_events(&self) -> Vec<&Event<M::Message>> {
+        let timer = |event: &Event<M::Message>| (event.id.target, event.id.sequence);
+        let queue = &self.effects.queue;
+        let cancelled: FxHashSet<_> = queue.events().filter(|event| event.id.is_tombstone()).map(timer).collect();
+        queue.events().filter(|event| !(event.id.is_own() && cancelled.contains(&timer(event)))).collect()
     }
 
     pub(crate) fn save(&self, records: &mut Records) -> Result<(), RecordError> {
-        let mut pending: Vec<_> = if M::LAYERED { Vec::new() } else { self.effects.queue.events().collect() };
+        let mut pending = if M::LAYERED { Vec::new() } else { self.live_events() };
         pending.sort_unstable_by_key(|event| (event.id.target, event.id));
         let mut pending = pending.into_iter().peekable();
         let mut events: Vec<SavedEvent<&M::Message>> = Vec::new();

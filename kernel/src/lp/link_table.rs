@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::{Link, Model, ObjectId, Time};
+use crate::{Link, Model, ObjectId, Time, prefetch::prefetch_line};
 
 /// The links of each object, by its place on the LP. A link's delay includes its sender's least delay.
 #[derive(Default)]
@@ -75,6 +75,14 @@ impl LinkTable {
         &self.links[self.starts[index] as usize..self.starts[index + 1] as usize]
     }
 
+    /// Starts to load the links of the object at this place, which may be out of range.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, index: usize) {
+        if let Some(&start) = self.starts.get(index) {
+            prefetch_line(self.links.as_ptr().wrapping_add(start as usize).cast());
+        }
+    }
+
     pub(super) fn all(&self) -> &[Link] {
         &self.links
     }
@@ -82,8 +90,12 @@ impl LinkTable {
     /// Whether the object at this place may send to `to` with that delay. The link at `guess` is tried first.
     #[inline(always)]
     pub(crate) fn allows(&self, index: usize, guess: usize, to: ObjectId, delay: Time) -> bool {
-        self.of(index).get(guess).is_some_and(|link| link.target() == to && link.delay() <= delay)
-            || self.least_delay(index, to).is_some_and(|least| least <= delay)
+        let is_guessed = self.starts.get(index..index + 2).is_some_and(|row| {
+            let place = row[0] as usize + guess;
+            let fits = |link: &Link| link.target() == to && link.delay() <= delay;
+            place < row[1] as usize && self.links.get(place).is_some_and(fits)
+        });
+        is_guessed || self.least_delay(index, to).is_some_and(|least| least <= delay)
     }
 
     /// The least delay from the object at this place to `to`, if it has a link there.

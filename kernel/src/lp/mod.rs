@@ -23,10 +23,13 @@ use crate::{
     event::{BagKey, Event, EventId},
     model::{Effects, Environment, Ledger, Route, sift_cancelled},
     output::Emission,
-    prefetch::prefetch,
+    prefetch::prefetch_whole,
     protocol::Memory,
     unwind::catch_panic,
 };
+
+/// An object is loaded into the cache while this many events are still before its own.
+const PREFETCH_DISTANCE: usize = 5;
 
 /// A logical process, as its protocol sees it: an input queue, and objects that run what is taken from it.
 ///
@@ -219,9 +222,20 @@ impl<M: Model> Lp<'_, M> {
     pub(crate) fn take_bag(&mut self, bag: BagKey, events: &mut Vec<Event<M::Message>>) -> Result<bool, Error> {
         let start = events.len();
         self.take_whole_bag(bag, events)?;
+        if events.last().is_some_and(|last| last.id.is_tombstone()) {
+            self.drop_cancelled(events, start);
+        }
+        Ok(events.len() > start)
+    }
+
+    /// Drops the cancelled timers and the tombstones of the bag that lies in `events` from `start` on.
+    #[inline(never)]
+    fn drop_cancelled(&self, events: &mut Vec<Event<M::Message>>, start: usize) {
         let live = sift_cancelled(&mut events[start..]);
         events.truncate(start + live);
-        Ok(live > 0)
+        // The queue has moved on by a timer and its tombstone, which must not leave two objects unloaded.
+        self.prefetch_at(PREFETCH_DISTANCE - 1);
+        self.prefetch_at(PREFETCH_DISTANCE);
     }
 
     /// Moves the events of the next bag to the end of `events`, with the cancelled timers and their tombstones.
@@ -257,8 +271,16 @@ impl<M: Model> Lp<'_, M> {
     /// Starts to load an object that runs soon, and returns its place. That may be out of range.
     #[inline(always)]
     pub(crate) fn prefetch(&self) -> usize {
-        let index = self.effects.queue.upcoming().map_or(usize::MAX, |object| self.index_of(object));
-        self.slots.get(index).into_iter().for_each(prefetch);
+        self.prefetch_at(PREFETCH_DISTANCE)
+    }
+
+    #[inline(always)]
+    fn prefetch_at(&self, distance: usize) -> usize {
+        let Some(object) = self.effects.queue.upcoming(distance) else { return usize::MAX };
+        let index = self.index_of(object);
+        // Checking the index would cost more than to ask for an address that holds nothing.
+        prefetch_whole(self.slots.as_ptr().wrapping_add(index));
+        self.environment.links.prefetch(index);
         index
     }
 
@@ -348,7 +370,7 @@ impl<M: Model> Lp<'_, M> {
 pub(crate) fn deliver<M: Model>(object: &mut M::Object, events: &[Event<M::Message>], context: &mut Context<M>) {
     if !M::LAYERED && context.model().needs_time_order() {
         let time = context.now();
-        for event in events {
+        for event in Bag(events).events() {
             let origin = u64::from(time.round()) << 32 | u64::from(event.id.sender.get());
             context.ledger.trace.add_words(time.time().nanos(), origin);
         }

@@ -15,12 +15,18 @@ impl<'a, T> Bag<'a, T> {
 
     /// The messages.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &'a T> + Clone + use<'a, T> {
-        self.0.iter().map(|event| &event.message)
+        self.events().map(|event| &event.message)
     }
 
     /// The messages, each with its sender.
     pub fn with_senders(&self) -> impl ExactSizeIterator<Item = (ObjectId, &'a T)> + Clone + use<'a, T> {
-        self.0.iter().map(|event| (event.id.sender, &event.message))
+        self.events().map(|event| (event.id.sender, &event.message))
+    }
+
+    /// It goes by index because most bags hold one event, and a loop over pointers starts with a division.
+    #[inline(always)]
+    pub(crate) fn events(self) -> impl ExactSizeIterator<Item = &'a Event<T>> + Clone + use<'a, T> {
+        (0..self.0.len()).map(move |index| &self.0[index])
     }
 }
 

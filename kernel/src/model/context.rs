@@ -55,8 +55,6 @@ pub(crate) struct Effects<M: Model> {
     pub(crate) outbox: Vec<Event<M::Message>>,
     pub(crate) sent_at: Vec<VirtualTime>,
     pub(crate) emitted: Vec<Emission<M::Output>>,
-    /// Whether any object has cancelled a timer.
-    pub(crate) has_tombstones: bool,
 }
 
 impl<M: Model> Effects<M> {

@@ -52,7 +52,6 @@ impl<M: Model> Context<'_, M> {
         } else if !self.model().needs_time_order() {
             self.aside().fail("cancelled a timer, which only a model that needs time order can do");
         } else if time > self.now && !self.ledger.is_suspended() {
-            self.effects.has_tombstones = true;
             let incarnation = self.environment.incarnation;
             self.post(EventId { time, target: owner, sender: TOMBSTONE, sequence, incarnation }, message);
         }

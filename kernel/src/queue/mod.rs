@@ -4,7 +4,9 @@
 //! that bucket or an earlier one, such as a straggler, is *late*, and waits aside until it is next.
 
 mod fit;
+mod moving;
 mod sort;
+mod ties;
 mod wheel;
 
 use std::{
@@ -21,11 +23,18 @@ use self::{
 use crate::{
     ObjectId, VirtualTime,
     event::{BagKey, Event},
+    prefetch::prefetch,
 };
+
+/// In a queue of more bytes than this, a bucket has left the cache by its turn, and this much of it is loaded at once.
+const CACHED_BYTES: usize = 1 << 20;
+const PREFETCHED_EVENTS: usize = 512;
 
 pub(crate) struct InputQueue<T> {
     /// The earliest is last.
     sorted: Vec<Event<T>>,
+    /// The earliest bag in `sorted`. It is read for every event.
+    front: BagKey,
     /// Late events as they came. A whole round of zero-delay events is sorted at once from here.
     fresh: Vec<Event<T>>,
     /// Late events that were too few to be worth sorting in.
@@ -33,8 +42,9 @@ pub(crate) struct InputQueue<T> {
     /// The earliest bag in `fresh` and `late`.
     first_late: BagKey,
     wheel: Wheel<T>,
-    pending: usize,
+    /// The numbers of events that have ever come and gone.
     pushed: u64,
+    popped: u64,
     fit: Fit,
     sorter: Sorter,
     chunks: Vec<Chunk<T>>,
@@ -44,12 +54,13 @@ impl<T> InputQueue<T> {
     pub(crate) fn new() -> Self {
         Self {
             sorted: Vec::new(),
+            front: BagKey::NONE,
             fresh: Vec::new(),
             late: BinaryHeap::new(),
             first_late: BagKey::NONE,
             wheel: Wheel::new(),
-            pending: 0,
             pushed: 0,
+            popped: 0,
             fit: Fit::default(),
             sorter: Sorter::default(),
             chunks: Vec::new(),
@@ -57,7 +68,7 @@ impl<T> InputQueue<T> {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.pending
+        (self.pushed - self.popped) as usize
     }
 
     #[inline(always)]
@@ -70,7 +81,6 @@ impl<T> InputQueue<T> {
     /// This lets a new event be written once, in its place. Built on the stack and copied, it stalls the processor.
     #[inline(always)]
     pub(crate) fn admit(&mut self, bag: BagKey) -> &mut Vec<Event<T>> {
-        self.pending += 1;
         self.pushed += 1;
         self.place_for(bag)
     }
@@ -78,29 +88,28 @@ impl<T> InputQueue<T> {
     /// The earliest bag, or [`BagKey::NONE`].
     #[inline(always)]
     pub(crate) fn next_bag(&mut self) -> BagKey {
-        match self.front() {
-            front if front < self.first_late => front,
-            _ => self.settle(),
+        if self.front >= self.first_late {
+            self.settle();
         }
+        self.front
     }
 
     /// Moves the events of `bag`, which [`Self::next_bag`] has just returned, to the end of `events`.
     #[inline(always)]
     pub(crate) fn pop_bag(&mut self, bag: BagKey, events: &mut Vec<Event<T>>) {
-        while let Some(event) = self.sorted.pop() {
-            events.push(event);
-            self.pending -= 1;
-            if self.front() != bag {
+        while let Some(event) = moving::pop(&mut self.sorted) {
+            event.push_to(events);
+            self.popped += 1;
+            if self.note_front() != bag {
                 break;
             }
         }
     }
 
-    /// The target of an event that will run soon, for prefetching.
+    /// The target of the pending event that has this many before it, if that is known at no cost.
     #[inline(always)]
-    pub(crate) fn upcoming(&self) -> Option<ObjectId> {
-        const DISTANCE: usize = 6;
-        self.sorted.get(self.sorted.len().wrapping_sub(DISTANCE)).map(|event| event.id.target)
+    pub(crate) fn upcoming(&self, distance: usize) -> Option<ObjectId> {
+        self.sorted.get(self.sorted.len().wrapping_sub(distance + 1)).map(|event| event.id.target)
     }
 
     /// Every event, in no order.
@@ -133,22 +142,26 @@ impl<T> InputQueue<T> {
     }
 
     #[inline(always)]
-    fn front(&self) -> BagKey {
-        self.sorted.last().map_or(BagKey::NONE, |event| event.id.bag())
+    fn note_front(&mut self) -> BagKey {
+        self.front = match &self.sorted[..] {
+            [.., earliest] => earliest.id.bag(),
+            [] => BagKey::NONE,
+        };
+        self.front
     }
 
     /// Brings all of the earliest bag to the end of `sorted`.
     #[inline(never)]
-    fn settle(&mut self) -> BagKey {
+    fn settle(&mut self) {
         if self.first_late != BagKey::NONE {
             self.admit_late();
-        } else if self.pending > 0 {
+        } else if self.len() > 0 {
             self.take_bucket();
         }
-        if self.pending > 0 && self.fit.is_due(self.pushed - self.pending as u64) {
+        self.note_front();
+        if self.len() > 0 && self.fit.is_due(self.popped) {
             self.refit();
         }
-        self.front()
     }
 
     fn take_bucket(&mut self) {
@@ -156,6 +169,9 @@ impl<T> InputQueue<T> {
         if self.wheel.take_earliest(&mut self.chunks) {
             let start = self.wheel.position();
             self.fit.note_bucket(start - before);
+            if self.len() * size_of::<Event<T>>() > CACHED_BYTES {
+                self.chunks.iter().flatten().take(PREFETCHED_EVENTS).for_each(prefetch);
+            }
             self.sorter.sort_bucket(&mut self.chunks, start, self.wheel.shift(), &mut self.sorted);
             self.chunks.drain(..).for_each(|chunk| self.wheel.recycle(chunk));
         }
@@ -186,17 +202,17 @@ impl<T> InputQueue<T> {
     /// Moves all that is not in the wheel into `fresh`.
     fn gather_front(&mut self) {
         self.fresh.extend(self.sorted.drain(..).chain(self.late.drain().map(|late| late.0)));
-        self.first_late = BagKey::NONE;
+        (self.front, self.first_late) = (BagKey::NONE, BagKey::NONE);
     }
 
     #[cold]
     fn refit(&mut self) {
         let load = Load {
             pushed: self.pushed,
-            pending: self.pending as u64,
+            pending: self.len() as u64,
             late: self.late.len() as u64,
             shift: self.wheel.shift(),
-            tick: self.front().time().time().nanos(),
+            tick: self.front.time().time().nanos(),
         };
         if let Some(shift) = self.fit.judge(load) {
             self.rebuild(shift, |_| true);
@@ -209,11 +225,14 @@ impl<T> InputQueue<T> {
         let mut chunks = vec![mem::take(&mut self.fresh)];
         self.wheel.take_all(&mut chunks);
         chunks.iter_mut().for_each(|chunk| chunk.retain(&mut keep));
-        self.pending = chunks.iter().map(Vec::len).sum();
+        self.popped = self.pushed - chunks.iter().map(Vec::len).sum::<usize>() as u64;
         let earliest = chunks.iter().flatten().map(|event| event.time().time().nanos()).min();
         self.wheel.reset(shift, earliest.unwrap_or(0));
         for mut chunk in chunks {
-            chunk.drain(..).for_each(|event| self.place_for(event.id.bag()).push(event));
+            for event in moving::drain(&mut chunk) {
+                let place = self.place_for(event.id.bag());
+                event.push_to(place);
+            }
             self.wheel.recycle(chunk);
         }
     }

@@ -4,7 +4,7 @@
 
 use std::cmp::Reverse;
 
-use super::wheel::Chunk;
+use super::{moving, ties::Ties, wheel::Chunk};
 use crate::event::Event;
 
 /// Up to this many events are put in order by insertion.
@@ -13,6 +13,7 @@ pub(super) const FEW: usize = 12;
 #[derive(Default)]
 pub(super) struct Sorter {
     places: Vec<u32>,
+    ties: Ties,
 }
 
 impl Sorter {
@@ -29,46 +30,32 @@ impl Sorter {
         {
             sorted.append(chunk);
             by_insertion(sorted, 1);
-        } else if !self.distribute(chunks, bits, |event| event.time().time().nanos() - start, sorted) {
+        } else if ends_tie(chunks) || !self.distribute(chunks, start, bits, sorted) {
             self.sort_any(chunks, sorted);
         }
     }
 
     /// Moves the events of `chunks` into the empty `sorted`.
     pub(super) fn sort_any<T>(&mut self, chunks: &mut [Chunk<T>], sorted: &mut Vec<Event<T>>) {
-        let mut keys = chunks.iter().flatten().map(|event| event.id.bag());
-        let Some(first) = keys.next() else { return };
-        let (least, most) = keys.fold((first, first), |(least, most), key| (least.min(key), most.max(key)));
-        let width = |span: u64| u64::BITS - span.leading_zeros();
-        let distributed = if least.time() == most.time() {
-            let start = least.target().get();
-            let bits = width((most.target().get() - start).into());
-            self.distribute(chunks, bits, |event| (event.id.target.get() - start).into(), sorted)
-        } else {
-            let start = least.time().time().nanos();
-            let bits = width(most.time().time().nanos() - start);
-            self.distribute(chunks, bits, |event| event.time().time().nanos() - start, sorted)
-        };
-        if !distributed {
+        if self.ties.sort(chunks, sorted) {
+            return;
+        }
+        let ticks = chunks.iter().flatten().map(|event| event.time().time().nanos());
+        let (least, most) = ticks.fold((u64::MAX, 0), |(least, most), tick| (least.min(tick), most.max(tick)));
+        if !self.distribute(chunks, least, u64::BITS - (most - least).leading_zeros(), sorted) {
             chunks.iter_mut().for_each(|chunk| sorted.append(chunk));
             by_comparison(sorted);
         }
     }
 
-    /// Sorts by the top of a `bits`-wide `digit` that grows with the order of events and depends on their ids alone.
+    /// Sorts events that lie within `1 << bits` ticks from `start`, by the leading bits of their distance from it.
     /// Moves nothing, and returns `false`, if most events share one place.
     #[inline(always)]
-    fn distribute<T>(
-        &mut self,
-        chunks: &mut [Chunk<T>],
-        bits: u32,
-        digit: impl Fn(&Event<T>) -> u64,
-        sorted: &mut Vec<Event<T>>,
-    ) -> bool {
+    fn distribute<T>(&mut self, chunks: &mut [Chunk<T>], start: u64, bits: u32, sorted: &mut Vec<Event<T>>) -> bool {
         let count: usize = chunks.iter().map(Vec::len).sum();
         let Ok(mut end) = u32::try_from(count) else { return false };
         let place_bits = (count.ilog2() + 2).min(bits);
-        let place = |event: &Event<T>| (digit(event) >> (bits - place_bits)) as usize;
+        let place = |event: &Event<T>| ((event.time().time().nanos() - start) >> (bits - place_bits)) as usize;
         self.places.clear();
         self.places.resize(1 << place_bits, 0);
         let places = &mut self.places[..];
@@ -84,14 +71,14 @@ impl Sorter {
         sorted.reserve(count);
         let room = sorted.spare_capacity_mut();
         for chunk in chunks {
-            for event in chunk.drain(..) {
+            for event in moving::drain(chunk) {
                 let free = &mut places[place(&event)];
                 *free -= 1;
-                room[*free as usize].write(event);
+                event.write_to(&mut room[*free as usize]);
             }
         }
         // SAFETY: the places divide `0..count` among them by the counts of the first pass. The second pass saw the same
-        // events with the same digits, so it has written each of those indices exactly once.
+        // events with the same times, so it has written each of those indices exactly once.
         unsafe { sorted.set_len(count) };
 
         if crowd > FEW {
@@ -101,6 +88,12 @@ impl Sorter {
         }
         true
     }
+}
+
+/// Whether the first and the last event have the same time, which makes it likely that all have.
+fn ends_tie<T>(chunks: &[Chunk<T>]) -> bool {
+    let mut times = chunks.iter().flatten().map(Event::time);
+    times.next() == times.next_back()
 }
 
 pub(super) fn by_comparison<T>(events: &mut [Event<T>]) {

@@ -46,6 +46,26 @@ fn bags_are_whole_when_all_events_share_one_time() {
 }
 
 #[test]
+fn a_burst_is_sorted_whatever_the_width_of_its_targets() {
+    for targets in [1, 200, 70_000, u32::MAX] {
+        let (mut queue, mut random, mut popped) = (InputQueue::new(), Random::new(2, 0), Vec::new());
+        let mut ids: Vec<_> = (0..3000)
+            .map(|sequence| {
+                let [target, sender] = [targets, 5].map(|count| ObjectId::new(random.below(count)));
+                EventId { time: VirtualTime::new(Time::from_secs(1), 0), target, sender, sequence, incarnation: 0 }
+            })
+            .collect();
+        ids.iter().for_each(|&id| queue.push(Event { id, message: () }));
+        while queue.len() > 0 {
+            let bag = queue.next_bag();
+            queue.pop_bag(bag, &mut popped);
+        }
+        ids.sort_unstable();
+        assert!(popped.iter().map(Event::id).eq(ids));
+    }
+}
+
+#[test]
 fn order_holds_for_delays_from_nanoseconds_to_hours() {
     for population in [3, 100, 5000] {
         hold(population, |now, random| now.after(Time::from_nanos((1 << random.below(44)) - 1)));

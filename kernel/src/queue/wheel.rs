@@ -5,7 +5,12 @@
 
 use std::{iter::successors, mem};
 
-use crate::{Time, VirtualTime, event::Event, prefetch::prefetch};
+use super::moving;
+use crate::{
+    Time, VirtualTime,
+    event::Event,
+    prefetch::{prefetch, prefetch_line},
+};
 
 const DIGIT_BITS: u32 = 8;
 const SLOTS: usize = 1 << DIGIT_BITS;
@@ -55,7 +60,10 @@ impl<T> Wheel<T> {
         let level = ((bucket ^ self.cursor) | 1).ilog2() / DIGIT_BITS;
         let index = level as usize * SLOTS + (bucket >> (level * DIGIT_BITS)) as usize % SLOTS;
         if self.open.get(index).is_some_and(|chunk| chunk.len() < chunk.capacity()) {
-            &mut self.open[index]
+            let chunk = &mut self.open[index];
+            // A slot may fill so slowly that its chunk has left the cache.
+            prefetch_line(chunk.as_ptr_range().end.wrapping_add(2).cast());
+            chunk
         } else {
             self.open_chunk(index)
         }
@@ -123,7 +131,10 @@ impl<T> Wheel<T> {
         while let Some(mut chunk) = chunks.next() {
             // A high slot has waited long enough to leave the cache.
             chunks.as_slice().get(1).into_iter().for_each(|later| later.iter().step_by(2).for_each(prefetch));
-            chunk.drain(..).for_each(|event| self.chunk_for(event.time().time().nanos()).push(event));
+            for event in moving::drain(&mut chunk) {
+                let place = self.chunk_for(event.time().time().nanos());
+                event.push_to(place);
+            }
             self.recycle(chunk);
         }
     }

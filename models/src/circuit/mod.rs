@@ -97,7 +97,7 @@ impl Object<Circuit> for Driver {
         self.evaluate(is_clocked || context.id().get() == 0, context);
     }
 
-    #[inline]
+    #[inline(always)]
     fn execute(&mut self, bag: Bag<Signal>, context: &mut Context<Circuit>) {
         let mut is_clock_edge = false;
         for &signal in bag.iter() {
