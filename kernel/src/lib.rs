@@ -91,3 +91,7 @@ mod model_guide {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/protocols.md")]
 mod protocol_guide {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/statistics.md")]
+mod statistics_guide {}
