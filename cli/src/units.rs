@@ -39,7 +39,7 @@ pub(crate) fn finite(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| "it takes a finite number".to_owned())
 }
 
-/// A [`time`] that is not zero.
+/// Reads a [`time`] that is not zero.
 pub(crate) fn period(text: &str) -> Result<Time, String> {
     Some(time(text)?).filter(|&time| time > Time::ZERO).ok_or_else(|| "expected a time above zero".to_owned())
 }
@@ -53,7 +53,7 @@ pub(crate) fn seconds(time: Time) -> String {
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-/// Bytes, or a number with `K`, `M`, `G` or `T` for a power of 1024.
+/// Reads a size: bytes, or a number with `K`, `M`, `G` or `T` for a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, String> {
     let bytes = || {
         let (number, unit) = quantity(text)?;
@@ -76,12 +76,12 @@ fn quantity(text: &str) -> Option<(f64, &str)> {
     Some((number.trim_end().parse().ok()?, unit))
 }
 
-/// `1,234,567`
+/// Writes a count with its digits in groups, as in `1,234,567`.
 pub(crate) fn grouped(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
 
-/// Three digits and a prefix, such as `12.3 M`.
+/// Writes a number with three digits and a prefix, as in `12.3 M`.
 pub(crate) fn abridged(number: f64) -> String {
     scaled(number, 1e3, &["", " k", " M", " G", " T"])
 }
@@ -92,12 +92,12 @@ pub(crate) fn significant(number: f64) -> String {
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
-/// Three digits and a unit, such as `1.23 ms`.
+/// Writes seconds with three digits and a unit, as in `1.23 ms`.
 pub(crate) fn elapsed(seconds: f64) -> String {
     scaled(seconds * 1e9, 1e3, &[" ns", " µs", " ms", " s"])
 }
 
-/// Three digits and a unit, such as `12.3 MiB`.
+/// Writes a size with three digits and a unit, as in `12.3 MiB`.
 pub(crate) fn bytes(bytes: u64) -> String {
     scaled(bytes as f64, 1024.0, &[" B", " KiB", " MiB", " GiB", " TiB"])
 }

@@ -14,9 +14,12 @@ use super::{
 
 /// The most objects, pending events or atomic models. More would take tens of gigabytes, so it is likely a slip.
 const MOST: u32 = 1 << 28;
-/// The side of a square of that many.
+/// The longest side of a square with at most [`MOST`] objects.
 const MOST_SIDE: u32 = MOST.isqrt();
-/// A second of work in one event.
+/// No atomic model takes less than this with its name, ports and couplings, and no gate with its pins.
+const ATOMIC_BYTES: u64 = 200;
+const GATE_BYTES: u64 = 40;
+/// An event may be given at most a second of work.
 const MOST_WORK_NS: u64 = 1_000_000_000;
 
 pub(super) fn devs_models() -> Vec<Definition> {
@@ -63,14 +66,16 @@ impl BuiltIn for Circuit {
     const ABOUT: &str = "Gate-level logic, from an ISCAS .bench netlist or else a generated one";
 
     fn from_parameters(parameters: &mut Parameters) -> Result<Self, ParameterError> {
-        let netlist = match parameters.file("netlist", |path, bytes| Netlist::parse(&path.to_string_lossy(), bytes))? {
-            Some(netlist) => netlist,
-            None => Netlist::generate(parameters.within("gates", 20_000, 1..=MOST)?),
-        };
+        let netlist = parameters.file("netlist", |path, bytes| Netlist::parse(&path.to_string_lossy(), bytes))?;
         let cycles = parameters.within("cycles", 2000, 0..=u32::MAX)?;
         parameters.stop_time(Circuit::stop_time(cycles.into()));
         parameters.disregard("cycles");
-        Ok(Circuit::new(netlist))
+        if let Some(netlist) = netlist {
+            return Ok(Circuit::new(netlist));
+        }
+        let gates = parameters.within("gates", 20_000, 1..=MOST)?;
+        parameters.make_room(gates.into(), "gates", GATE_BYTES)?;
+        Ok(Circuit::new(Netlist::generate(gates)))
     }
 }
 
@@ -110,7 +115,7 @@ fn queues(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError>
         .jobs(parameters.within("jobs", 4, 0..=MOST / (side * side))?)
         .least(parameters.share_of_a_second("least", 0.1)?)
         .routing(parameters.get("routing", Routing::Torus)?);
-    Ok(queues.network())
+    check_size(parameters, (side * side).into()).map(|()| queues.network())
 }
 
 fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
@@ -125,7 +130,7 @@ fn devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterErro
     let devstone = devstone
         .internal_work_ns(parameters.within("internal-work-ns", work, 0..=MOST_WORK_NS)?)
         .external_work_ns(parameters.within("external-work-ns", work, 0..=MOST_WORK_NS)?);
-    check_size(devstone.atomics()).map(|()| devstone.network())
+    check_size(parameters, devstone.atomics()).map(|()| devstone.network())
 }
 
 fn classic_devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
@@ -134,34 +139,35 @@ fn classic_devstone(parameters: &mut Parameters) -> Result<NetworkBuilder, Param
     let devstone = ClassicDevstone::default()
         .width(parameters.within("width", 5, 1..=MOST)?)
         .depth(parameters.within("depth", 3, 1..=MOST)?);
-    check_size(devstone.atomics()).map(|()| devstone.network(simulator))
+    check_size(parameters, devstone.atomics()).map(|()| devstone.network(simulator))
 }
 
-fn check_size(atomics: u64) -> Result<(), ParameterError> {
+/// Refuses a DEVS model before it is built, since every process holds the description of all of it.
+fn check_size(parameters: &Parameters, atomics: u64) -> Result<(), ParameterError> {
     if atomics > MOST.into() {
         return Err(ParameterError::new(format!("it would have {atomics} atomic models; the most is {MOST}")));
     }
-    Ok(())
+    parameters.make_room(atomics, "atomic models", ATOMIC_BYTES)
 }
 
 fn gpt(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
+    let instances = parameters.within("instances", 12, 1..=MOST / 4)?;
     let gpt = Gpt::default()
-        .instances(parameters.within("instances", 12, 1..=MOST / 4)?)
+        .instances(instances)
         .jobs(parameters.get("jobs", 10_000)?)
         .period(parameters.time("period", Time::from_secs(1))?)
         .service(parameters.time("service", Time::from_millis(800))?)
         .report(parameters.time("report", Time::from_secs(100))?)
         .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?);
-    Ok(gpt.network())
+    check_size(parameters, 4 * u64::from(instances)).map(|()| gpt.network())
 }
 
 fn flow(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {
     parameters.stop_time(Time::from_secs(100));
-    let flow = Flow::default()
-        .shape(parameters.get("shape", FlowShape::Grid)?)
-        .size(parameters.within("size", 20_000, 1..=MOST)?)
-        .work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?);
-    Ok(flow.network())
+    let shape = parameters.get("shape", FlowShape::Grid)?;
+    let size = parameters.within("size", 20_000, 1..=MOST)?;
+    let flow = Flow::default().shape(shape).size(size).work_ns(parameters.within("work-ns", 0, 0..=MOST_WORK_NS)?);
+    check_size(parameters, size.into()).map(|()| flow.network())
 }
 
 fn qos(parameters: &mut Parameters) -> Result<NetworkBuilder, ParameterError> {

@@ -72,6 +72,8 @@ pub(crate) struct Settings<'a> {
     pub(crate) max_rounds: Option<u32>,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) interrupt: Option<&'a AtomicBool>,
+    /// When this is set, the run saves a checkpoint and goes on.
+    pub(crate) save: Option<&'a AtomicBool>,
     /// The file to save to, and the simulated time between checkpoints.
     pub(crate) checkpoint: Option<(&'a Path, Time)>,
     pub(crate) resume: Option<&'a Checkpoint>,
@@ -89,6 +91,9 @@ impl<'a> Settings<'a> {
         }
         if let Some(flag) = self.interrupt {
             run = run.interrupt(flag);
+        }
+        if let Some(flag) = self.save {
+            run = run.save_on(flag);
         }
         if let Some((path, every)) = self.checkpoint {
             run = run.checkpoint(path, every);

@@ -5,7 +5,8 @@ use std::{io, rc::Rc};
 use warpdevs_celldevs::cdpp::OutputFile;
 use warpdevs_devs::Record;
 use warpdevs_kernel::{
-    CriticalPath, Error, Model, ObjectId, Output, Partition, Report, Sink, Time, VirtualTime, partition::Subject,
+    CriticalPath, Error, Model, ObjectId, Output, Partition, Random, Report, Sink, Time, VirtualTime,
+    partition::Subject,
 };
 
 use super::engine::{Choice, Engine, Engines, Settings};
@@ -19,6 +20,12 @@ pub(crate) trait KernelModel {
     fn needs_time_order(&self) -> bool;
 
     fn subject(&self) -> &dyn Subject;
+
+    /// Where the objects go if the user does not say.
+    fn partition(&self, lps: u32) -> Partition;
+
+    /// The bytes that the objects and their random streams take, without what they own or send.
+    fn least_memory(&self) -> u64;
 
     /// The least lookahead of any object.
     fn least_send_delay(&self) -> Time;
@@ -69,6 +76,14 @@ impl<M: Model> KernelModel for Compiled<M> {
         &self.model
     }
 
+    fn partition(&self, lps: u32) -> Partition {
+        self.model.partition(lps)
+    }
+
+    fn least_memory(&self) -> u64 {
+        u64::from(self.objects()) * (size_of::<M::Object>() + size_of::<Random>()) as u64
+    }
+
     fn least_send_delay(&self) -> Time {
         let delays = (0..self.objects()).map(|object| self.model.lookahead(ObjectId::new(object)).send_delay());
         delays.min().unwrap_or(Time::NEVER)
@@ -115,6 +130,10 @@ impl<M: Model> Sink<M::Output> for AsText<'_, M> {
 
     fn progress(&mut self, time: Time, events: u64) {
         self.sink.progress(time, events);
+    }
+
+    fn effort(&mut self, processed_events: u64) {
+        self.sink.effort(processed_events);
     }
 
     fn checkpoint(&mut self) -> io::Result<Vec<u8>> {

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use warpdevs_kernel::{
     Model,
-    protocol::{CheckRollback, Conservative, NoTime, Protocol, Sequential, TimeWarp, Window},
+    protocol::{CheckRollback, Conservative, NoTime, Protocol, Sequential, TimeWarp, Unified, Window},
 };
 use warpdevs_models::{Circuit, Pcs, Phold, Sandpile};
 
@@ -79,6 +79,7 @@ impl Protocols for () {
         visitor.take(TimeWarp::default());
         visitor.take(Conservative::default());
         visitor.take(Window::default());
+        visitor.take(Unified::default());
         visitor.take(NoTime::default());
     }
 }

@@ -11,7 +11,7 @@ use std::{
 use warpdevs_kernel::{Digest, Key, Time};
 
 use crate::{
-    process::Failure,
+    process::{Failure, resources::MemoryBound},
     units::{self, Setting},
 };
 
@@ -27,30 +27,39 @@ pub struct Parameters {
     incidental: Vec<&'static str>,
     stop_time: Option<Time>,
     files: Vec<PathBuf>,
+    memory: MemoryBound,
 }
 
-/// Why a model cannot be built from its parameters. The command reports it as wrong usage, unless a file is at fault.
+/// Why a model cannot be built from its parameters. The command reports it as wrong usage, unless a file or the
+/// memory is at fault.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct ParameterError {
     message: String,
-    is_in_a_file: bool,
+    is_usage: bool,
 }
 
 impl ParameterError {
     /// An error that the model finds itself, such as two values that do not go together.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_in_a_file: false }
+        Self { message: message.into(), is_usage: true }
     }
 
     pub(super) fn into_failure(self, model: &str) -> Failure {
-        if self.is_in_a_file { Failure::new(self) } else { Failure::usage(format!("{model}: {self}")) }
+        if self.is_usage { Failure::usage(format!("{model}: {self}")) } else { Failure::new(self) }
     }
 }
 
 impl Parameters {
-    pub(crate) fn new(given: &[Setting]) -> Self {
-        Self { given: given.to_vec(), answers: Vec::new(), incidental: Vec::new(), stop_time: None, files: Vec::new() }
+    pub(crate) fn new(given: &[Setting], memory: MemoryBound) -> Self {
+        Self {
+            given: given.to_vec(),
+            answers: Vec::new(),
+            incidental: Vec::new(),
+            stop_time: None,
+            files: Vec::new(),
+            memory,
+        }
     }
 
     /// The value of `key`, or `default`.
@@ -84,9 +93,7 @@ impl Parameters {
         parse: impl FnOnce(&Path, &[u8]) -> Result<T, E>,
     ) -> Result<Option<T>, ParameterError> {
         let Some((path, bytes)) = self.read(key)? else { return Ok(None) };
-        parse(&path, &bytes)
-            .map(Some)
-            .map_err(|cause| ParameterError { message: cause.to_string(), is_in_a_file: true })
+        parse(&path, &bytes).map(Some).map_err(|cause| ParameterError { message: cause.to_string(), is_usage: false })
     }
 
     fn read(&mut self, key: &str) -> Result<Option<(PathBuf, Vec<u8>)>, ParameterError> {
@@ -95,7 +102,7 @@ impl Parameters {
             return Ok(None);
         };
         let unreadable =
-            |cause| ParameterError { message: format!("cannot read {}: {cause}", path.display()), is_in_a_file: true };
+            |cause| ParameterError { message: format!("cannot read {}: {cause}", path.display()), is_usage: false };
         let bytes = fs::read(&path).map_err(unreadable)?;
         let mut fingerprint = Digest::default();
         fingerprint.add(Key::new(0, 0), &bytes);
@@ -103,6 +110,12 @@ impl Parameters {
             .push(Setting { key: key.to_owned(), value: format!("(a file with the fingerprint {fingerprint})") });
         self.files.push(path.clone());
         Ok(Some((path, bytes)))
+    }
+
+    /// Refuses to build `count` of the `things`, if at `each` bytes they cannot fit into this process.
+    pub(super) fn make_room(&self, count: u64, things: &str, each: u64) -> Result<(), ParameterError> {
+        let outcome = self.memory.admit(format_args!("{} {things}", units::grouped(count)), count.saturating_mul(each));
+        outcome.map_err(|excess| ParameterError { message: excess.cause().to_owned(), is_usage: false })
     }
 
     /// A time of at most one second. It identifies the model as the float that it was written as.

@@ -45,7 +45,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     context.console.print(format_args!("{} has no errors.\n\n{}", model.name, lines.join("\n")))
 }
 
-/// The tree, a line for each component.
+/// Describes the tree of components, with a line for each.
 fn components(network: &Network, spaces: &[Space]) -> Vec<String> {
     let spaces: HashMap<&str, &Space> = spaces.iter().map(|space| (space.name(), space)).collect();
     let mut lines = Vec::new();

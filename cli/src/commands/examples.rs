@@ -7,7 +7,12 @@ use std::{
 
 use warpdevs_models::{EXAMPLES, Example};
 
-use crate::{catalogue::Parameters, context::Context, process::Failure, units};
+use crate::{
+    catalogue::Parameters,
+    context::Context,
+    process::{Failure, resources::MemoryBound},
+    units,
+};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  warpdevs examples\n  warpdevs examples life && warpdevs run life.ma --until 10")]
@@ -32,8 +37,8 @@ fn list(context: &Context) -> String {
     let mut lines = vec!["Models in Rust, with the defaults of what --set changes:".to_owned()];
     for model in context.catalogue.models() {
         lines.push(format!("  {:10} {}", model.name, model.about));
-        // A model names its parameters by asking for them. One that its defaults do not build has still asked.
-        let mut parameters = Parameters::new(&[]);
+        // A model names its parameters by asking for them. Given no memory, a large built-in stops once it has asked.
+        let mut parameters = Parameters::new(&[], MemoryBound::EMPTY);
         let _ = model.build(&mut parameters);
         let stop_time = parameters.default_stop_time().map(|time| format!("(--until {})", units::seconds(time)));
         let defaults: Vec<String> = parameters.answers().chain(stop_time).collect();

@@ -22,7 +22,7 @@ use clap_complete::Shell;
 use crate::{
     catalogue::Catalogue,
     context::Context,
-    process::{Cluster, Console, Failure},
+    process::{Cluster, Console, Failure, MpiUse},
 };
 
 const EXAMPLES: &str = "\
@@ -60,17 +60,12 @@ enum Command {
 }
 
 impl Command {
-    fn asks_for_mpi(&self) -> bool {
+    fn mpi_use(&self) -> MpiUse {
         match self {
-            Self::Run(flags) => flags.transport.asks_for_mpi(),
-            Self::Compare(flags) => flags.transport.asks_for_mpi(),
-            _ => false,
+            Self::Run(flags) => flags.transport.mpi_use(),
+            Self::Compare(flags) => flags.transport.mpi_use(),
+            _ => MpiUse::Needless,
         }
-    }
-
-    /// Whether all the ranks of a cluster take part.
-    fn is_parallel(&self) -> bool {
-        matches!(self, Self::Run(_) | Self::Compare(_))
     }
 
     fn execute(self, context: &Context) -> Result<(), Failure> {
@@ -91,13 +86,21 @@ impl Command {
 pub(crate) fn main(catalogue: Catalogue, arguments: Vec<OsString>) -> ExitCode {
     let command =
         grammar().try_get_matches_from(arguments).and_then(|mut matches| Command::from_arg_matches_mut(&mut matches));
-    let mut context = match Cluster::join(command.as_ref().is_ok_and(Command::asks_for_mpi)) {
+    let mpi_use = match &command {
+        Ok(command) => command.mpi_use(),
+        // Other ranks may have a good command line, and would wait for this one.
+        Err(usage) if usage.use_stderr() && cfg!(feature = "mpi") => MpiUse::Declined,
+        Err(_) => MpiUse::Needless,
+    };
+    let mut context = match Cluster::join(mpi_use) {
         Ok(cluster) => Context { catalogue, console: Console::new(cluster.is_leader()), cluster },
         Err(failure) => return failure.status().into(),
     };
     let outcome = match (context.cluster.check_invocation(), command) {
         (Err(failure), _) => Err(failure),
-        (Ok(()), Ok(command)) if command.is_parallel() || context.cluster.disband() => command.execute(&context),
+        (Ok(()), Ok(command)) if mpi_use != MpiUse::Needless || context.cluster.is_leader() => {
+            command.execute(&context)
+        }
         (Ok(()), Ok(_)) => Ok(()),
         (Ok(()), Err(usage_or_help)) => {
             if context.cluster.is_leader() {
@@ -119,7 +122,7 @@ fn grammar() -> clap::Command {
     Command::command().mut_subcommands(|subcommand| subcommand.mut_args(let_the_leftmost_count))
 }
 
-/// For the program by its own name, which is not `warpdevs` if another crate has built it.
+/// Makes the script for the program by its own name, which is not `warpdevs` if another crate has built it.
 fn completions(shell: Shell) -> String {
     let (path, mut script) = (PathBuf::from(env::args_os().next().unwrap_or_default()), Vec::new());
     let name = path.file_name().map_or("warpdevs".into(), OsStr::to_string_lossy);

@@ -10,7 +10,8 @@ use crate::units;
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Partition")]
 pub(crate) struct PartitionFlags {
-    /// How to divide the model among the LPs [default: block]
+    /// How to divide the model among the LPs [default: block, or multilevel where the model's links show that it cuts
+    /// far fewer]
     #[arg(long = "partition", value_name = "METHOD", value_parser = method(), conflicts_with = "partition_file")]
     pub(crate) method: Option<Method>,
     /// Place the model's parts as this CD++ partition file says

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use clap::{ValueEnum, builder::RangedU64ValueParser};
 
-use crate::units;
+use crate::{process::MpiUse, units};
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Transport")]
 pub(crate) struct TransportFlags {
     /// What carries messages between logical processes [default: threads, or mpi under mpirun]
@@ -18,7 +18,7 @@ pub(crate) struct TransportFlags {
     /// For `simulated`: how much a link carries in a second
     #[arg(long, value_name = "SIZE", value_parser = units::size, default_value = "10G")]
     pub(crate) bandwidth: u64,
-    /// For `simulated`: how long an event takes [default: 100ns; `compare` measures it]
+    /// For `simulated`: charge this for each event, so that the run replays [default: each step costs its measured time]
     #[arg(long, value_name = "DURATION", value_parser = units::duration)]
     pub(crate) event_cost: Option<Duration>,
 }
@@ -34,8 +34,17 @@ pub(crate) enum TransportKind {
 }
 
 impl TransportFlags {
-    pub(crate) fn asks_for_mpi(&self) -> bool {
-        self.transport == Some(TransportKind::Mpi)
+    pub(crate) fn mpi_use(&self) -> MpiUse {
+        match self.transport {
+            None => MpiUse::Welcome,
+            Some(TransportKind::Mpi) => MpiUse::Required,
+            Some(TransportKind::Threads | TransportKind::Simulated) => MpiUse::Declined,
+        }
+    }
+
+    /// What each event costs on a simulated machine, unless the steps there are measured.
+    pub(crate) fn fixed_cost(&self) -> Option<Duration> {
+        self.event_cost.filter(|_| self.is_simulated())
     }
 
     pub(crate) fn is_simulated(&self) -> bool {

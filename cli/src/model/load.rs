@@ -18,7 +18,7 @@ use crate::{
     catalogue::{Built, Definition, Parameters},
     context::Context,
     flags::{ModelFlags, PartitionFlags},
-    process::Failure,
+    process::{Failure, Watchdog, resources::MemoryBound},
     units::Setting,
 };
 
@@ -76,6 +76,7 @@ impl<'a> Request<'a> {
         if self.memory_limit.is_some() {
             crate::process::allocator::keep_nothing();
         }
+        let _watchdog = Watchdog::start(self.memory_limit);
         let partition_path = self.partition.and_then(|flags| flags.partition_file.as_ref());
         let partition_file = partition_path.map(PartitionFile::read).transpose()?;
         let loader = || self.loader(partition_file.as_ref());
@@ -91,12 +92,17 @@ impl<'a> Request<'a> {
         model.inputs.extend(model.contents.inputs().iter().chain(partition_path).cloned());
         model.partition_file = partition_file;
 
-        match (memory::check(&model, self.ranks, self.memory_limit), self.purpose) {
+        match (memory::check(&model, self.ranks, &self.memory()), self.purpose) {
             (Err(excess), Purpose::Run | Purpose::RealTime) => return Err(excess),
             (Err(excess), Purpose::Describe) => self.context.console.warn(excess.cause()),
             _ => {}
         }
         Ok(model)
+    }
+
+    /// The memory of each process that takes part.
+    fn memory(&self) -> MemoryBound {
+        MemoryBound::tightest(self.memory_limit, self.context.cluster.ranks_here().min(self.ranks))
     }
 
     /// A built-in's name comes before a file's, so that a command means the same in every folder.
@@ -137,7 +143,7 @@ impl<'a> Request<'a> {
 
     fn load_rust(&self, definition: &Definition, given: &[Setting]) -> Result<Loaded, Failure> {
         self.refuse_cdpp_flags(definition.name)?;
-        let (name, mut parameters) = (definition.name.to_owned(), Parameters::new(given));
+        let (name, mut parameters) = (definition.name.to_owned(), Parameters::new(given, self.memory()));
         let (body, contents) = match (definition.build(&mut parameters)?, &self.flags.events) {
             (Built::Kernel(model), None) => (Body::Kernel(model), Contents::default()),
             (Built::Kernel(_), Some(_)) => {

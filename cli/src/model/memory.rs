@@ -1,25 +1,16 @@
-//! Whether a model can fit, judged before any of its cells is allocated.
+//! Whether a model can fit, judged before any of its objects or cells is allocated.
 
 use warpdevs_celldevs::Space;
 
-use super::loaded::Loaded;
-use crate::{
-    process::{Failure, resources::MemoryBound},
-    units::bytes,
-};
+use super::loaded::{Body, Loaded};
+use crate::process::{Failure, resources::MemoryBound};
 
-/// Refuses cell spaces that cannot fit into `ranks` processes. Otherwise the allocator would abort, or the system kill.
-pub(super) fn check(model: &Loaded, ranks: u32, limit: Option<u64>) -> Result<(), Failure> {
-    // Half of the estimate is for outputs that wait, of which a quiet space has none.
-    let least = model.contents.spaces().iter().map(Space::memory).sum::<u64>() / 2 / u64::from(ranks);
-    match MemoryBound::tightest(limit) {
-        Some(bound) if least > bound.bytes => Err(Failure::new(format!(
-            "the cells of {} need at least {} of memory in a process, and {} is {}",
-            model.name,
-            bytes(least),
-            bound.source,
-            bytes(bound.bytes)
-        ))),
-        _ => Ok(()),
-    }
+/// Refuses a model that cannot fit into `ranks` processes. Otherwise the allocator would abort, or the system kill.
+pub(super) fn check(model: &Loaded, ranks: u32, bound: &MemoryBound) -> Result<(), Failure> {
+    let (parts, least) = match &model.body {
+        Body::Kernel(kernel) => ("objects", kernel.least_memory()),
+        // Half of the estimate is for outputs that wait, of which a quiet space has none.
+        Body::Devs(_) => ("cells", model.contents.spaces().iter().map(Space::memory).sum::<u64>() / 2),
+    };
+    bound.admit(format_args!("the {parts} of {}", model.name), least / u64::from(ranks))
 }

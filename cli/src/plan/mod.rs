@@ -22,7 +22,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) choice: Choice<'a>,
     /// It matters only for a DEVS model.
     simulator: Simulator,
-    /// It divides a kernel model's objects, or a DEVS model's atomics. `None` leaves that to the model.
+    /// It divides a kernel model's objects, or a DEVS model's atomics. It is `None` until the model is placed.
     pub(crate) partition: Option<Partition>,
     pub(crate) settings: Settings<'a>,
 }
@@ -44,6 +44,7 @@ impl<'a> Plan<'a> {
             max_rounds: flags.max_rounds,
             memory_limit: flags.memory_limit,
             interrupt: None,
+            save: None,
             checkpoint: None,
             resume: None,
         };
@@ -76,10 +77,22 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Divides the model among `lps` LPs.
+    /// Divides the model among `lps` LPs, in this process alone.
     pub(crate) fn place(&mut self, flags: &PartitionFlags, lps: u32) -> Result<(), Failure> {
         let placement = Placement::new(flags, self.model, self.settings.seed, self.settings.until);
-        self.partition = placement.partition(lps, &self.context.console)?;
+        self.partition = Some(placement.partition(lps, &self.context.console)?);
+        Ok(())
+    }
+
+    /// Divides the model among the LPs of the transport. Every rank must call this, and only the first does the work.
+    pub(crate) fn place_on_cluster(&mut self, flags: &PartitionFlags) -> Result<(), Failure> {
+        let (cluster, lps) = (&self.context.cluster, self.settings.transport.lps());
+        if cluster.ranks() == 1 {
+            return self.place(flags, lps);
+        }
+        cluster.check_same("the tiles or the partition file", || placement::fingerprint(self.model, lps))?;
+        cluster.lead(|| self.place(flags, lps))??;
+        self.partition = Some(placement::hand_out(cluster, self.partition.take(), lps)?);
         Ok(())
     }
 

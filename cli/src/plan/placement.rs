@@ -1,11 +1,11 @@
 //! Which LP runs which part of a model.
 
-use warpdevs_kernel::{Digest, Key, ObjectId, Partition, Time, partition::Partitioner};
+use warpdevs_kernel::{Digest, Key, LpId, ObjectId, Partition, Time, partition::Partitioner};
 
 use crate::{
     flags::PartitionFlags,
     model::{Body, Loaded},
-    process::{Console, Failure},
+    process::{Cluster, Console, Failure},
 };
 
 /// Divides a kernel model's objects, or a DEVS model's atomics, as the flags say.
@@ -31,22 +31,44 @@ impl<'a> Placement<'a> {
         }
     }
 
-    /// The partition for `lps` LPs, or `None` if the flags leave it to the model.
-    pub(crate) fn partition(&self, lps: u32, console: &Console) -> Result<Option<Partition>, Failure> {
-        let Some(file) = &self.model.partition_file else {
-            return Ok(self.flags.method.map(|method| self.partitioner.partition(method, lps)).transpose()?);
-        };
-        let (partition, notes) = file.assign(&self.model.names(), lps)?;
-        console.report(&notes);
-        Ok(Some(partition))
+    /// The partition for `lps` LPs: that of the file, that of the method, or else the model's own.
+    pub(crate) fn partition(&self, lps: u32, console: &Console) -> Result<Partition, Failure> {
+        match (&self.model.partition_file, self.flags.method, &self.model.body) {
+            (Some(file), ..) => {
+                let (partition, notes) = file.assign(&self.model.names(), lps)?;
+                console.report(&notes);
+                Ok(partition)
+            }
+            (None, Some(method), _) => Ok(self.partitioner.partition(method, lps)?),
+            (None, None, Body::Kernel(model)) => Ok(model.partition(lps)),
+            (None, None, Body::Devs(network)) => Ok(network.default_partition(lps)),
+        }
     }
 }
 
-/// Tells partitions apart, where each rank of a cluster has made its own.
-pub(crate) fn fingerprint(partition: &Partition) -> Digest {
+/// What must be alike on all ranks for one partition to serve them: the number of parts of the model, and what the
+/// partition file makes of them, since it also decides how cell spaces are cut.
+pub(super) fn fingerprint(model: &Loaded, lps: u32) -> (usize, Digest) {
     let mut digest = Digest::default();
-    for object in 0..partition.objects() {
-        digest.add(Key::new(object.into(), 0), &partition.owner(ObjectId::new(object)));
+    if let Some(Ok((partition, _))) = model.partition_file.as_ref().map(|file| file.assign(&model.names(), lps)) {
+        digest.add(Key::new(0, 0), &owners(&partition));
     }
-    digest
+    match &model.body {
+        Body::Kernel(model) => (model.objects() as usize, digest),
+        Body::Devs(network) => (network.atomics().count(), digest),
+    }
+}
+
+/// Gives every rank the partition that the first one has made. Blocks travel as their number of objects.
+pub(super) fn hand_out(cluster: &Cluster, made: Option<Partition>, lps: u32) -> Result<Partition, Failure> {
+    let made = made.unwrap_or_else(|| Partition::blocks(lps, 0));
+    let (objects, is_blocks) = cluster.lead(|| (made.objects(), made == Partition::blocks(lps, made.objects())))?;
+    if is_blocks {
+        return Ok(Partition::blocks(lps, objects));
+    }
+    Ok(Partition::from_owners(lps, cluster.broadcast(&owners(&made))?))
+}
+
+fn owners(partition: &Partition) -> Vec<LpId> {
+    (0..partition.objects()).map(|object| partition.owner(ObjectId::new(object))).collect()
 }

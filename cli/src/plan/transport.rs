@@ -4,7 +4,7 @@ use warpdevs_kernel::transport::{Simulated, Transport};
 
 use crate::{
     flags::{TransportFlags, TransportKind},
-    process::{Cluster, Failure},
+    process::{Cluster, Failure, resources::MemoryBound},
 };
 
 /// The transport's name in summaries and in JSON.
@@ -16,21 +16,26 @@ pub(crate) fn name(flags: &TransportFlags, cluster: &Cluster) -> &'static str {
     }
 }
 
-/// The transport with `workers` LPs in each process.
+/// The transport with `workers` LPs in each process. More than fit the memory are refused, before a model is cut for them.
 pub(crate) fn choose<'a>(
     flags: &TransportFlags,
     cluster: &'a Cluster,
     workers: u32,
+    memory_limit: Option<u64>,
 ) -> Result<Box<dyn Transport + 'a>, Failure> {
-    match flags.transport {
-        Some(TransportKind::Threads | TransportKind::Simulated) if cluster.ranks() > 1 => Err(Failure::usage(format!(
-            "on {} ranks the transport must be mpi, or each rank would run the whole model",
-            cluster.ranks()
-        ))),
-        Some(TransportKind::Simulated) => {
-            let simulated = Simulated::new(workers).latency(flags.latency).bandwidth(flags.bandwidth as f64);
-            Ok(Box::new(flags.event_cost.into_iter().fold(simulated, Simulated::event_cost)))
+    let transport = match flags.transport {
+        Some(TransportKind::Threads | TransportKind::Simulated) if cluster.ranks() > 1 => {
+            return Err(Failure::usage(format!(
+                "on {} ranks the transport must be mpi, or each rank would run the whole model",
+                cluster.ranks()
+            )));
         }
-        _ => Ok(cluster.transport(workers)),
-    }
+        Some(TransportKind::Simulated) => {
+            let simulated = Simulated::new(workers).latency(flags.latency).bandwidth(flags.bandwidth as f64).measured();
+            Box::new(flags.event_cost.into_iter().fold(simulated, Simulated::event_cost))
+        }
+        _ => cluster.transport(workers),
+    };
+    let bound = MemoryBound::tightest(memory_limit, cluster.ranks_here());
+    bound.admit(format_args!("{workers} LPs"), transport.least_memory()).map(|()| transport)
 }

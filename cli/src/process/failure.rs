@@ -8,7 +8,7 @@ use warpdevs_devs::BuildError;
 
 use super::problems;
 
-/// Plain data, because in a cluster one rank may have to report another's.
+/// A failure is plain data, because in a cluster one rank may have to report that of another.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Failure {
     status: u8,

@@ -6,7 +6,7 @@ use console::{Color, measure_text_width, style};
 use miette::{Diagnostic, Severity};
 use warpdevs_celldevs::cdpp::Problems;
 
-/// Without the last line end.
+/// Writes all the problems, without the last line end.
 pub(crate) fn render(problems: &Problems) -> String {
     let mut lines = Vec::new();
     problems.iter().for_each(|problem| describe(problem, &mut lines));

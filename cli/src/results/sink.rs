@@ -10,7 +10,7 @@ use warpdevs_devs::{Meter, Record};
 use warpdevs_kernel::{Output, Sink, Time, VirtualTime};
 
 use super::{files::Files, film::Picture, progress::Progress, warnings::Warnings};
-use crate::catalogue::KernelSink;
+use crate::{catalogue::KernelSink, process::Watchdog};
 
 /// How long a committed line may stay in a buffer. A job that is killed, or loses a rank, has no time to flush.
 const FLUSH_PERIOD: Duration = Duration::from_millis(100);
@@ -23,6 +23,8 @@ pub(crate) struct Results<'a> {
     pub(crate) progress: Option<Progress>,
     pub(crate) warnings: Warnings,
     pub(crate) meter: Option<Meter>,
+    /// It watches the memory until the first progress, which shows that the LPs are built.
+    pub(crate) watchdog: Option<Watchdog>,
     pub(crate) flushed: Option<Instant>,
     /// The error of a flush that had no way to report it.
     pub(crate) failure: Option<io::Error>,
@@ -66,7 +68,14 @@ impl Sink<Record> for Results<'_> {
         self.warnings.add(time.time(), text);
     }
 
+    fn effort(&mut self, processed_events: u64) {
+        if let Some(progress) = &mut self.progress {
+            progress.processed_events = processed_events;
+        }
+    }
+
     fn progress(&mut self, time: Time, events: u64) {
+        self.watchdog = None;
         if let Some(progress) = &mut self.progress {
             progress.show(time, events);
         }

@@ -11,7 +11,7 @@ const MOST: usize = 20;
 
 #[derive(Default)]
 pub(crate) struct Warnings {
-    /// By what they say, whoever said it.
+    /// The warnings are kept by what they say, whoever said it.
     kinds: HashMap<String, Repeated>,
     left_out: u64,
 }
@@ -35,7 +35,7 @@ impl Warnings {
         }
     }
 
-    /// A line for each, in the order in which they first came.
+    /// Gives a line for each warning, in the order in which they first came.
     pub(crate) fn lines(&self) -> Vec<String> {
         let mut kinds: Vec<&Repeated> = self.kinds.values().collect();
         kinds.sort_by_key(|repeated| repeated.order);

@@ -20,10 +20,10 @@ fn each_protocol_has_a_row_and_a_refusal_says_why() {
     let sandbox = Sandbox::new();
     let table = sandbox.succeed(&format!("compare {PHOLD} --workers 2,3 --runs 2 --option cancellation=lazy")).stdout;
     let document = document(&sandbox, "comparison");
-    let expected = "sequential 1,timewarp 2,timewarp 3,conservative 2,conservative 3,window 2,window 3,notime 2";
-    assert_eq!(rows(&document).join(","), expected);
+    let parallel = ["timewarp", "conservative", "window", "unified"].map(|name| format!("{name} 2,{name} 3")).join(",");
+    assert_eq!(rows(&document).join(","), format!("sequential 1,{parallel},notime 2"));
     assert_eq!(document["digest"], sandbox.stats(PHOLD)["digest"]);
-    for row in &document["rows"].as_array().unwrap()[..7] {
+    for row in &document["rows"].as_array().unwrap()[..9] {
         assert!(row["digest_agrees"] == true && row["seconds"].as_array().unwrap().len() == 2, "{row}");
         assert!(row["peak_memory_bytes"].as_u64() > Some(0) && row["speedup"].as_f64() > Some(0.0), "{row}");
     }
@@ -31,7 +31,7 @@ fn each_protocol_has_a_row_and_a_refusal_says_why() {
 
     let (sheet, page) = (sandbox.read("comparison.csv"), sandbox.read("comparison.html"));
     assert!([&table, &sheet, &page].iter().all(|text| text.contains("phold needs its events in time order")));
-    assert_eq!(sheet.lines().count(), 9);
+    assert_eq!(sheet.lines().count(), 11);
     assert_eq!(page.matches("<svg").count(), 2);
     assert!(!["src=", "href=", "url("].iter().any(|link| page.contains(link)), "the page needs no other file");
 }
@@ -45,16 +45,40 @@ fn a_model_that_never_stops_needs_no_stop_time() {
 }
 
 #[test]
-fn predictions_are_labelled_and_stay_under_the_critical_path() {
+fn predictions_are_labelled_and_come_from_measured_steps() {
     let sandbox = Sandbox::new();
     let model = "phold --set objects=16 --set remote=0.9 --until 100";
-    let table = sandbox.succeed(&format!("compare {model} --transport simulated --protocols timewarp --runs 1")).stdout;
+    let table = sandbox.succeed(&format!("compare {model} --transport simulated --protocols timewarp --runs 2")).stdout;
     assert!(table.contains("predicted") && sandbox.read("comparison.html").contains("not measured"));
     let document = document(&sandbox, "comparison");
     let (baseline, last) = (&document["rows"][0], &document["rows"][6]);
     assert_eq!([&baseline["predicted"], &last["predicted"], &last["lps"]], [&json!(false), &json!(true), &json!(64)]);
-    let [speedup, bound] = ["speedup", "critical_path_bound"].map(|key| last[key].as_f64().unwrap());
-    assert!(speedup <= bound && bound < 16.0, "{last}");
+    assert!(last["seconds"][0] != last["seconds"][1] && last["critical_path_bound"].as_f64().unwrap() < 16.0, "{last}");
+}
+
+#[test]
+fn a_fixed_event_cost_is_charged_to_the_baseline_too() {
+    let sandbox = Sandbox::new();
+    let compare = |flags: &str, stem: &str| {
+        sandbox.succeed(&format!("compare {PHOLD} --protocols timewarp --workers 2,16 --runs 1 {flags} -o {stem}"));
+        document(&sandbox, stem)["rows"].clone()
+    };
+    let [dear, cheap] =
+        ["10us", "1ns"].map(|cost| compare(&format!("--transport simulated --event-cost {cost}"), cost));
+    let figure = |row: &Value, key: &str| row[key].as_f64().unwrap();
+    let charged = figure(&dear[0], "committed_events") * 10e-6;
+    assert!(dear[0]["predicted"] == true && (1.0..1.1).contains(&(figure(&dear[0], "median_seconds") / charged)));
+    for row in [&dear[1], &dear[2]] {
+        assert!((1.5..figure(row, "critical_path_bound") * 1.01).contains(&figure(row, "speedup")), "{row}");
+    }
+    assert!(figure(&cheap[1], "speedup") <= 2.0, "{cheap}");
+
+    // Beside measured runs, such a prediction keeps its own baseline.
+    compare("", "real");
+    sandbox.succeed("compare --merge real.json 10us.json --output both");
+    let both = document(&sandbox, "both");
+    assert_eq!(rows(&both)[..2], ["sequential 1"; 2]);
+    assert!((figure(&both["rows"][5], "speedup") - figure(&dear[2], "speedup")).abs() < 1e-9, "{both}");
 }
 
 #[test]

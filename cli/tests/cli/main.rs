@@ -8,10 +8,12 @@ mod compare;
 mod draw;
 mod examples;
 mod faults;
+mod launchers;
 mod layout;
 mod library;
 #[cfg(unix)]
 mod manual;
+mod memory;
 mod outputs;
 mod partitions;
 mod program;

@@ -28,7 +28,8 @@ fn time_warp_rolls_back_and_leaves_no_trace() {
             assert_eq!(&sandbox.stats(&format!("{model} --workers {workers}"))["digest"], digest, "{model}");
         }
         // Threads may happen to keep in step, but the simulated transport repeats itself.
-        let stats = sandbox.stats(&format!("{model} --workers 7 --transport simulated --latency 20us"));
+        let stats =
+            sandbox.stats(&format!("{model} --workers 7 --transport simulated --event-cost 100ns --latency 20us"));
         assert_eq!(&stats["digest"], digest, "{model}");
         assert!(count(&stats, "rollbacks") > 0 && count(&stats, "anti_messages") > 0, "{model}");
     }
@@ -42,7 +43,7 @@ fn every_protocol_and_option_gives_the_sequential_digest() {
     for model in [PHOLD, "phold --set objects=3 --set lookahead=0 --until 50", "heat --until 80"] {
         let digest = &sandbox.stats(model)["digest"];
         for protocol in options.iter().map(String::as_str).chain(["conservative", "window"]) {
-            for machine in ["--workers 2", "--workers 5", "--workers 33 --transport simulated"] {
+            for machine in ["--workers 2", "--workers 5", "--workers 33 --transport simulated --event-cost 100ns"] {
                 let run = format!("{model} --protocol {protocol} {machine}");
                 assert_eq!(&sandbox.stats(&run)["digest"], digest, "{run}");
             }

@@ -23,4 +23,7 @@ fn started_on_several_ranks_it_refuses_and_only_the_first_says_so() {
     }
     let second = start([("PMI_SIZE", "4"), ("PMI_RANK", "1")]);
     assert_eq!((second.status, second.stderr.as_str()), (Some(2), ""));
+    // Rank 0 cannot know that there are others, so here it is they who say so.
+    let fourth = start([("PALS_RANKID", "3"), ("PMIX_RANK", "3")]);
+    assert!(fourth.status == Some(2) && fourth.stderr.contains("as rank 3") && fourth.stdout.is_empty());
 }

@@ -7,7 +7,7 @@ use crate::program::Sandbox;
 /// Each model in a small size, with the time of its checkpoint, its stop time, and the keys that hold its results.
 const WORKLOADS: [(&str, [&str; 2], &[&str]); 4] = [
     ("circuit --set gates=500", ["3003ns", "6us"], &["signal_changes", "checksum"]),
-    ("queues --set side=7", ["4.5", "10"], &["served", "checksum", "statistics"]),
+    ("queues --set side=7", ["1.5", "3"], &["served", "checksum", "statistics"]),
     ("sandpile --set side=12", ["1min", "3min"], &["grains", "topplings", "checksum"]),
     ("pcs --set side=7 --set portables=10 --set channels=2", ["40", "80"], &["statistics"]),
 ];
@@ -22,7 +22,7 @@ fn every_way_to_run_a_workload_gives_the_same_results() {
         let results = |stats: &Value| keys.iter().chain(&["digest"]).map(|&key| stats[key].clone()).collect::<Vec<_>>();
         let expected = results(&sandbox.stats(&format!("{model} --until {until}")));
         assert!(expected.iter().all(|result| !result.is_null() && *result != 0), "{model}: {expected:?}");
-        for protocol in ["timewarp", "conservative", "window"] {
+        for protocol in ["timewarp", "conservative", "window", "unified"] {
             for host in ["--workers 3", "--workers 33 --transport simulated --event-cost 100ns"] {
                 let stats = sandbox.stats(&format!("{model} --until {until} --protocol {protocol} {host}"));
                 assert_eq!(results(&stats), expected, "{model} under {protocol} {host}");
@@ -76,13 +76,13 @@ fn a_checkpoint_knows_a_file_by_its_content() {
 
 #[test]
 fn the_statistics_of_a_model_stand_apart_in_the_summary_and_in_the_file() {
-    let (sandbox, model) = (Sandbox::new(), "queues --set side=2 --set jobs=50 --set least=1 --until 10");
+    let (sandbox, model) = (Sandbox::new(), "queues --set side=2 --set jobs=50 --set least=1 --until 9.5");
     // Every service takes one second, and no server runs out of jobs.
     let statistics = &sandbox.stats(model)["statistics"];
     assert_eq!(statistics["utilization"]["time_weighted_mean"], 1.0);
     let sojourn = &statistics["sojourn"];
-    assert!(sojourn["count"] == 40 && sojourn["mean"] == 5.5 && sojourn["greatest"] == 10.0, "{statistics}");
+    assert!(sojourn["count"] == 36 && (sojourn["mean"].as_f64().unwrap() - 5.0).abs() < 1e-6, "{statistics}");
     let summary = sandbox.succeed(&format!("run {model}")).stdout;
-    assert!(summary.split_once("\n\n").unwrap().1.contains("count 40, mean 5.5"), "{summary}");
+    assert!(summary.split_once("\n\n").unwrap().1.contains("count 36, mean 5, "), "{summary}");
     assert!(sandbox.stats("phold --until 0").get("statistics").is_none());
 }

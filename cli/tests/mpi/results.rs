@@ -33,7 +33,7 @@ fn the_real_workloads_give_the_sequential_results_on_two_ranks() {
     let folder = Folder::new();
     for (model, protocol) in [
         ("circuit --set gates=500 --until 6us", "timewarp"),
-        ("queues --set side=7 --until 10", "conservative"),
+        ("queues --set side=7 --until 3", "conservative"),
         ("sandpile --set side=12 --until 3min", "window"),
         ("pcs --set side=7 --set portables=10 --set channels=2 --until 80", "timewarp"),
     ] {

@@ -20,15 +20,15 @@ pub(super) struct Comparison {
     /// `None` if the runs went on until no event was left.
     pub(super) until_seconds: Option<f64>,
     pub(super) options: Vec<String>,
-    /// Of the machine on which the command ran.
+    /// The cores of the machine on which the command ran.
     pub(super) cores: u32,
     /// What the predictions assume, if there are any.
     pub(super) link: Option<Link>,
-    /// Of the first sequential run.
+    /// The digest of the first sequential run.
     pub(super) digest: String,
-    /// The first is the sequential baseline.
+    /// The first row is the sequential baseline.
     pub(super) rows: Vec<Row>,
-    /// Of a DEVS model, by the number of LPs.
+    /// The metrics of a DEVS model, for each number of LPs.
     #[serde(default)]
     pub(super) metrics: Vec<Metered>,
 }
@@ -55,20 +55,20 @@ pub(super) struct Row {
     pub(super) ranks: u32,
     pub(super) predicted: bool,
     #[serde(flatten)]
-    pub(super) verdict: Verdict,
+    pub(super) status: Status,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(untagged)]
-pub(super) enum Verdict {
+pub(super) enum Status {
     Ran(Box<Figures>),
-    Stopped(Setback),
+    Stopped(NoResult),
 }
 
 /// Why there are no figures.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Setback {
+pub(super) enum NoResult {
     Refused(String),
     TimedOut(String),
     Failed(String),
@@ -76,21 +76,21 @@ pub(super) enum Setback {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Figures {
-    /// Of each run, in the order taken.
+    /// The time of each run, in the order in which they were made.
     pub(super) seconds: Vec<f64>,
     pub(super) median_seconds: f64,
-    /// The slowest less the fastest, over the median.
+    /// The time of the slowest run less that of the fastest, as a share of the median.
     pub(super) spread: f64,
     pub(super) speedup: f64,
     pub(super) critical_path_bound: Option<f64>,
     pub(super) event_cost_seconds: Option<f64>,
     pub(super) efficiency: f64,
-    /// The most of any run. A simulated machine has none of its own.
+    /// The highest peak of any run. A simulated machine has no memory of its own.
     pub(super) peak_memory_bytes: Option<u64>,
-    /// Of any run that disagrees with the comparison's, or else that one.
+    /// The digest of a run that disagrees with the baseline, or the baseline's if all agree.
     pub(super) digest: String,
     pub(super) digest_agrees: bool,
-    /// Of the median run.
+    /// The statistics of the median run.
     #[serde(flatten)]
     pub(super) statistics: Statistics,
 }
@@ -109,7 +109,7 @@ impl Comparison {
         }
     }
 
-    /// Takes in the rows of another comparison of the same runs. The baseline stays this one's.
+    /// Takes in the rows of another comparison of the same model, seed, stop time and options.
     pub(super) fn merge(&mut self, other: Self) -> Result<(), String> {
         let links = [self.link, other.link].map(|link| link.or(self.link).or(other.link));
         let differences = [
@@ -126,8 +126,9 @@ impl Comparison {
         self.metrics.extend(other.metrics);
         self.metrics.sort_by_key(|metered| metered.lps);
         self.metrics.dedup_by_key(|metered| metered.lps);
-        // A second baseline is of interest only if its result is another.
-        self.rows.extend(other.rows.into_iter().skip(usize::from(other.digest == self.digest)));
+        // A second baseline is of interest only if its result is another, or it pays another cost for an event.
+        let is_known = other.digest == self.digest && self.baseline(other.rows[0].event_cost()).is_some();
+        self.rows.extend(other.rows.into_iter().skip(usize::from(is_known)));
         let protocols: Vec<String> = self.rows.iter().map(|row| row.protocol.clone()).collect();
         let place = |row: &Row| protocols.iter().position(|protocol| *protocol == row.protocol);
         self.rows.sort_by_key(|row| (place(row), row.predicted, row.lps));
@@ -136,22 +137,30 @@ impl Comparison {
 
     /// Sets each row's speedup and agreement from the baseline.
     pub(super) fn relate(&mut self) {
-        let baseline = self.rows.first().and_then(Row::figures).map_or(0.0, |figures| figures.median_seconds);
-        for row in &mut self.rows {
-            if let Verdict::Ran(figures) = &mut row.verdict {
+        for index in 0..self.rows.len() {
+            let cost = self.rows[index].event_cost();
+            let baseline = self.baseline(cost).or(self.baseline(None)).or(self.rows[0].figures());
+            let baseline = baseline.map_or(0.0, |figures| figures.median_seconds);
+            if let Status::Ran(figures) = &mut self.rows[index].status {
                 figures.speedup = baseline / figures.median_seconds.max(1e-9);
                 figures.digest_agrees = figures.digest == self.digest;
             }
         }
     }
 
+    /// The first sequential run that paid this fixed cost for an event, or with `None` the first that was measured.
+    fn baseline(&self, cost: Option<f64>) -> Option<&Figures> {
+        let sequential = self.rows.iter().filter(|row| row.protocol == self.rows[0].protocol);
+        sequential.filter_map(Row::figures).find(|figures| figures.event_cost_seconds == cost)
+    }
+
     /// What makes the comparison fail, a line for each row.
     pub(super) fn faults(&self) -> Vec<String> {
-        let fault = |row: &Row| match &row.verdict {
-            Verdict::Ran(figures) if !figures.digest_agrees => {
+        let fault = |row: &Row| match &row.status {
+            Status::Ran(figures) if !figures.digest_agrees => {
                 Some(format!("{} gives the digest {}, not {}", row.label(), figures.digest, self.digest))
             }
-            Verdict::Stopped(Setback::Failed(cause)) => Some(format!("{} failed: {cause}", row.label())),
+            Status::Stopped(NoResult::Failed(cause)) => Some(format!("{} failed: {cause}", row.label())),
             _ => None,
         };
         self.rows.iter().filter_map(fault).collect()
@@ -160,18 +169,22 @@ impl Comparison {
 
 impl Row {
     pub(super) fn figures(&self) -> Option<&Figures> {
-        match &self.verdict {
-            Verdict::Ran(figures) => Some(figures),
-            Verdict::Stopped(_) => None,
+        match &self.status {
+            Status::Ran(figures) => Some(figures),
+            Status::Stopped(_) => None,
         }
     }
 
-    pub(super) fn is_refused_like(&self, other: &Self) -> bool {
-        use Verdict::Stopped;
-        matches!((&self.verdict, &other.verdict), (Stopped(Setback::Refused(a)), Stopped(Setback::Refused(b))) if a == b)
+    fn event_cost(&self) -> Option<f64> {
+        self.figures()?.event_cost_seconds
     }
 
-    /// `timewarp on 4`, `timewarp on 4 (predicted)` or `timewarp on 4 (2 ranks)`.
+    pub(super) fn is_refused_like(&self, other: &Self) -> bool {
+        use Status::Stopped;
+        matches!((&self.status, &other.status), (Stopped(NoResult::Refused(a)), Stopped(NoResult::Refused(b))) if a == b)
+    }
+
+    /// Names the row, as in `timewarp on 4`, `timewarp on 4 (predicted)` or `timewarp on 4 (2 ranks)`.
     pub(super) fn label(&self) -> String {
         let label = format!("{} on {}", self.protocol, self.lps);
         match self.ranks {
@@ -183,7 +196,7 @@ impl Row {
 }
 
 impl Figures {
-    /// Of at least one report. [`Comparison::relate`] supplies what depends on the baseline.
+    /// Sums up one or more reports. [`Comparison::relate`] supplies what depends on the baseline.
     pub(super) fn of(reports: &[Report], predicted: bool, expected_digest: &str) -> Self {
         let time = |report: &Report| if predicted { report.transport_time } else { report.wall_time };
         let seconds: Vec<f64> = reports.iter().map(|report| time(report).as_secs_f64()).collect();
@@ -206,7 +219,7 @@ impl Figures {
         }
     }
 
-    /// The middle one of at least one report; of two middle ones, the slower.
+    /// Picks the median of one or more reports. Of two middle ones it takes the slower.
     pub(super) fn median(reports: &[Report], time: impl Fn(&Report) -> Duration) -> &Report {
         let mut sorted: Vec<&Report> = reports.iter().collect();
         sorted.sort_by_key(|report| time(report));
@@ -214,7 +227,7 @@ impl Figures {
     }
 }
 
-impl Setback {
+impl NoResult {
     pub(super) fn kind(&self) -> &'static str {
         match self {
             Self::Refused(_) => "refused",
@@ -229,7 +242,7 @@ impl Setback {
     }
 }
 
-impl From<Failure> for Setback {
+impl From<Failure> for NoResult {
     fn from(failure: Failure) -> Self {
         Self::Failed(failure.cause().to_owned())
     }

@@ -14,7 +14,7 @@ pub(super) fn within(plan: Plan, budget: Duration) -> Result<Time, Failure> {
     Ok(if report.stop_reason == StopReason::Interrupted { rounded_down(report.time) } else { until })
 }
 
-/// To one significant digit.
+/// Rounds a time down to one significant digit.
 fn rounded_down(time: Time) -> Time {
     let unit = 10_u64.pow(time.nanos().checked_ilog10().unwrap_or(0));
     Time::from_nanos(time.nanos() / unit * unit)

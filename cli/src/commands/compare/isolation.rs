@@ -11,7 +11,7 @@ use std::{
 use warpdevs_kernel::Report;
 
 use super::{
-    comparison::Setback,
+    comparison::NoResult,
     flags::Flags,
     trial::{Host, Trial},
 };
@@ -24,7 +24,7 @@ const ANSWER: &str = "\nwarpdevs trial: ";
 /// A run stops only between two times, and a broken protocol may never stop.
 const GRACE: Duration = Duration::from_secs(2);
 
-type Outcome = Result<Report, Setback>;
+type Outcome = Result<Report, NoResult>;
 
 pub(super) fn measure(trial: &Trial, flags: &Flags, context: &Context) -> Result<Outcome, Failure> {
     if !context.cluster.is_mpi() {
@@ -49,7 +49,7 @@ fn in_a_child(trial: &Trial) -> io::Result<Outcome> {
     let answer = said.split_once(ANSWER).and_then(|(_, rest)| serde_json::from_str(rest.lines().next()?).ok());
     Ok(answer.unwrap_or_else(|| {
         let last_words = complained.lines().last().unwrap_or("no message");
-        Err(Setback::Failed(format!("its process ended with {}: {last_words}", output.status)))
+        Err(NoResult::Failed(format!("its process ended with {}: {last_words}", output.status)))
     }))
 }
 

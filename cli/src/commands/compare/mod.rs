@@ -1,5 +1,6 @@
 //! `warpdevs compare`: one model under each protocol and number of workers.
 
+mod bound;
 mod comparison;
 mod flags;
 mod horizon;
@@ -7,7 +8,6 @@ mod isolation;
 mod metering;
 mod page;
 mod plots;
-mod prediction;
 mod series;
 mod sheet;
 mod table;
@@ -54,7 +54,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
 fn measure(flags: &Flags, context: &Context) -> Result<Comparison, Failure> {
     let cluster = &context.cluster;
     let contenders = cluster.agree(flags.contenders(context))?;
-    cluster.agree(transport::choose(&flags.transport, cluster, 1).map(drop))?;
+    cluster.agree(transport::choose(&flags.transport, cluster, 1, flags.simulation.memory_limit).map(drop))?;
     let model = cluster.agree(flags.request(context).load())?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
     let pipe = model.inputs.iter().find(|path| !path.is_file() || path.ends_with("/dev/stdin"));

@@ -6,10 +6,10 @@ use indicatif::{ProgressBar, ProgressFinish};
 use warpdevs_kernel::{Report, Time, protocol::Sequential};
 
 use super::{
-    comparison::{Figures, Row, Setback, Verdict},
+    bound::Bounds,
+    comparison::{Figures, NoResult, Row, Status},
     flags::Flags,
     horizon, isolation,
-    prediction::{Predictor, Shape},
     trial::{Host, Trial},
 };
 use crate::{
@@ -31,7 +31,7 @@ const BUDGET: Duration = Duration::from_secs(40);
 pub(super) struct Series<'a> {
     flags: &'a Flags,
     context: &'a Context,
-    predictor: Predictor<'a>,
+    bounds: Bounds,
     baseline: Entry,
     contenders: Vec<Entry>,
     bar: ProgressBar,
@@ -40,8 +40,9 @@ pub(super) struct Series<'a> {
 /// One protocol on one number of workers.
 struct Entry {
     trial: Trial,
-    shape: Option<Shape>,
-    reports: Result<Vec<Report>, Setback>,
+    /// The speedup that the critical path allows. Only a prediction has one.
+    bound: Option<f64>,
+    reports: Result<Vec<Report>, NoResult>,
 }
 
 impl<'a> Series<'a> {
@@ -68,9 +69,10 @@ impl<'a> Series<'a> {
 
         let counts = flags.worker_counts(context);
         let entry = |protocol: &dyn AnyProtocol, workers| {
-            let trial = Trial { protocol: protocol.name().to_owned(), workers, host: Host::Real, ..baseline.clone() };
+            let trial =
+                Trial { protocol: protocol.name().to_owned(), workers, host: Host::Transport, ..baseline.clone() };
             let refusal = protocol.objection(&flags.choice(protocol).options, context.cluster.ranks() * workers);
-            Entry { trial, shape: None, reports: refusal.map(Setback::Refused).map_or(Ok(Vec::new()), Err) }
+            Entry { trial, bound: None, reports: refusal.map(NoResult::Refused).map_or(Ok(Vec::new()), Err) }
         };
         let contenders = protocols
             .iter()
@@ -80,8 +82,8 @@ impl<'a> Series<'a> {
         Ok(Self {
             flags,
             context,
-            predictor: Predictor::new(flags, context, !matches!(model.body, Body::Kernel(_))),
-            baseline: Entry { trial: baseline, shape: None, reports: Ok(Vec::new()) },
+            bounds: Bounds::new(!matches!(model.body, Body::Kernel(_))),
+            baseline: Entry { trial: baseline, bound: None, reports: Ok(Vec::new()) },
             contenders,
             bar: bar.with_finish(ProgressFinish::AndClear),
         })
@@ -94,22 +96,18 @@ impl<'a> Series<'a> {
     /// Makes all the runs. Returns the digest of the first, which is sequential, and the rows.
     pub(super) fn run(mut self) -> Result<(String, Vec<Row>), Failure> {
         let Self { flags, context, .. } = self;
-        let (started, runs) = (Instant::now(), flags.runs.unwrap_or(RUNS));
-        let is_hurried = flags.runs.is_none() && flags.simulation.until.is_none();
+        // With a fixed cost for an event, a simulated run comes out the same each time.
+        let runs = if flags.transport.fixed_cost().is_some() { 1 } else { flags.runs.unwrap_or(RUNS) };
+        let started = Instant::now();
+        let has_budget = flags.runs.is_none() && flags.simulation.until.is_none();
         for round in 1..=runs {
             let round_started = Instant::now();
             self.bar.set_message(format!("run {round} of {runs}: sequential"));
             self.baseline.measure(flags, context)?;
-            if !flags.transport.is_simulated() {
-                self.measure_contenders(&format!("run {round} of {runs}"))?;
-            }
-            if is_hurried && context.cluster.lead(|| started.elapsed() + round_started.elapsed() > BUDGET)? {
+            self.measure_contenders(&format!("run {round} of {runs}"))?;
+            if has_budget && context.cluster.lead(|| started.elapsed() + round_started.elapsed() > BUDGET)? {
                 break;
             }
-        }
-        // A simulated run comes out the same each time.
-        if flags.transport.is_simulated() {
-            self.measure_contenders("predicting")?;
         }
 
         let digest = self.baseline_reports()?[0].digest.to_string();
@@ -121,36 +119,33 @@ impl<'a> Series<'a> {
 
     /// Without the baseline there is nothing to compare with: the model itself has failed.
     fn baseline_reports(&self) -> Result<&[Report], Failure> {
-        self.baseline.reports.as_deref().map_err(|setback| Failure::new(setback.reason()))
+        self.baseline.reports.as_deref().map_err(|no_result| Failure::new(no_result.reason()))
     }
 
     fn measure_contenders(&mut self, doing: &str) -> Result<(), Failure> {
         let Self { flags, context, .. } = *self;
-        let baseline = Figures::median(self.baseline_reports()?, |report| report.wall_time).clone();
-        let timeout = flags.timeout.or(flags.simulation.until.is_none().then(|| TIMEOUT.max(10 * baseline.wall_time)));
+        let baseline = Figures::median(self.baseline_reports()?, |report| report.wall_time).wall_time;
+        let timeout = flags.timeout.or(flags.simulation.until.is_none().then(|| TIMEOUT.max(10 * baseline)));
         for entry in self.contenders.iter_mut().filter(|entry| entry.reports.is_ok()) {
             let lps = context.cluster.ranks() * entry.trial.workers;
             self.bar.set_message(format!("{doing}: {} on {lps} LPs", entry.trial.protocol));
             entry.trial.timeout = timeout;
-            if flags.transport.is_simulated() {
-                match self.predictor.shape(&entry.trial, &baseline) {
-                    Ok(shape) => (entry.shape, entry.trial.host) = (Some(shape), Host::Simulated(shape.event_cost)),
-                    Err(setback) => entry.reports = Err(setback),
-                }
-            }
             entry.measure(flags, context)?;
+            if flags.transport.is_simulated() && entry.reports.is_ok() {
+                entry.bound = Some(self.bounds.of(&entry.trial, flags, context)?);
+            }
         }
         Ok(())
     }
 }
 
 impl Entry {
-    /// One more run, unless an earlier one has come to nothing.
+    /// Makes one more run, unless an earlier one has come to nothing.
     fn measure(&mut self, flags: &Flags, context: &Context) -> Result<(), Failure> {
         if let Ok(reports) = &mut self.reports {
             match isolation::measure(&self.trial, flags, context)? {
                 Ok(report) => reports.push(report),
-                Err(setback) => self.reports = Err(setback),
+                Err(no_result) => self.reports = Err(no_result),
             }
         }
         Ok(())
@@ -158,19 +153,21 @@ impl Entry {
 
     fn row(&self, flags: &Flags, context: &Context, digest: &str) -> Row {
         let Trial { ref protocol, workers, host, .. } = self.trial;
+        let fixed_cost = flags.transport.fixed_cost();
         let (transport, ranks) = match host {
-            Host::Alone => ("threads", 1),
+            Host::Alone if fixed_cost.is_none() => ("threads", 1),
             _ => (transport::name(&flags.transport, &context.cluster), context.cluster.ranks()),
         };
-        let (lps, predicted) = (ranks * workers, host != Host::Alone && flags.transport.is_simulated());
-        let verdict = match &self.reports {
-            Ok(reports) => Verdict::Ran(Box::new(Figures {
-                event_cost_seconds: self.shape.map(|shape| shape.event_cost.as_secs_f64()),
-                critical_path_bound: self.shape.map(|shape| shape.critical_path.speedup_bound(lps)),
-                ..Figures::of(reports, predicted, digest)
-            })),
-            Err(setback) => Verdict::Stopped(setback.clone()),
+        let (lps, predicted) = (ranks * workers, transport == "simulated");
+        let status = match &self.reports {
+            Ok(reports) => {
+                let figures = Figures::of(reports, predicted, digest);
+                let mean_cost = figures.statistics.useful_seconds / figures.statistics.committed_events.max(1) as f64;
+                let event_cost_seconds = predicted.then(|| fixed_cost.map_or(mean_cost, |cost| cost.as_secs_f64()));
+                Status::Ran(Box::new(Figures { event_cost_seconds, critical_path_bound: self.bound, ..figures }))
+            }
+            Err(no_result) => Status::Stopped(no_result.clone()),
         };
-        Row { protocol: protocol.clone(), transport: transport.to_owned(), lps, ranks, predicted, verdict }
+        Row { protocol: protocol.clone(), transport: transport.to_owned(), lps, ranks, predicted, status }
     }
 }

@@ -4,7 +4,7 @@ use std::{io, path::Path};
 
 use serde_json::{Value, json};
 
-use super::comparison::{Comparison, Verdict};
+use super::comparison::{Comparison, Status};
 
 /// Keys of a row's JSON form.
 const KEYS: [&str; 25] = [
@@ -34,23 +34,25 @@ const KEYS: [&str; 25] = [
     "digest",
     "digest_agrees",
 ];
+/// Keys that came after the first release. They stand last, so that no earlier column has moved.
+const LATER_KEYS: [&str; 2] = ["control_messages", "unsaved_events"];
 
 pub(super) fn write(comparison: &Comparison, path: &Path) -> io::Result<()> {
     let mut sheet = csv::Writer::from_path(path)?;
-    sheet.write_record(["model"].iter().chain(&KEYS).chain(&["status", "reason"]))?;
+    sheet.write_record(["model"].iter().chain(&KEYS).chain(&["status", "reason"]).chain(&LATER_KEYS))?;
     for row in &comparison.rows {
-        let (status, reason) = match &row.verdict {
-            Verdict::Ran(_) => ("ran", ""),
-            Verdict::Stopped(setback) => (setback.kind(), setback.reason()),
+        let (status, reason) = match &row.status {
+            Status::Ran(_) => ("ran", ""),
+            Status::Stopped(no_result) => (no_result.kind(), no_result.reason()),
         };
         let row = json!(row);
-        let cells = KEYS.map(|key| match &row[key] {
+        let cell = |key| match &row[key] {
             Value::Null => String::new(),
             Value::String(text) => inert(text),
             other => other.to_string(),
-        });
-        sheet
-            .write_record([inert(&comparison.model)].iter().chain(&cells).chain(&[status.to_owned(), inert(reason)]))?;
+        };
+        let cells = [inert(&comparison.model)].into_iter().chain(KEYS.map(cell));
+        sheet.write_record(cells.chain([status.to_owned(), inert(reason)]).chain(LATER_KEYS.map(cell)))?;
     }
     sheet.flush()
 }

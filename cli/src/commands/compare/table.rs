@@ -2,7 +2,7 @@
 
 use warpdevs_kernel::Time;
 
-use super::comparison::{Comparison, Figures, Row, Verdict};
+use super::comparison::{Comparison, Figures, Row, Status};
 use crate::units::{bytes, elapsed, grouped};
 
 /// How many columns at the left hold words. The rest hold numbers, and are aligned to the right.
@@ -48,14 +48,15 @@ impl Table {
                 _ => row.lps.to_string(),
             };
             let mut cells = vec![row.protocol.clone(), transport.to_owned(), lps];
-            match &row.verdict {
-                Verdict::Ran(figures) => {
+            match &row.status {
+                Status::Ran(figures) => {
                     cells.extend(columns.iter().map(|(_, cell)| cell(figures).unwrap_or("-".to_owned())));
                     Line { cells, remark: None }
                 }
-                Verdict::Stopped(setback) => {
-                    Line { cells, remark: Some(format!("{}: {}", setback.kind().replace('_', " "), setback.reason())) }
-                }
+                Status::Stopped(no_result) => Line {
+                    cells,
+                    remark: Some(format!("{}: {}", no_result.kind().replace('_', " "), no_result.reason())),
+                },
             }
         };
         let head = NAMES.into_iter().chain(columns.iter().map(|(name, _)| *name)).map(str::to_owned).collect();

@@ -1,13 +1,6 @@
 //! One measured run.
 
-use std::{
-    sync::{
-        atomic::{AtomicBool, Ordering},
-        mpsc::{self, RecvTimeoutError},
-    },
-    thread,
-    time::Duration,
-};
+use std::{sync::Arc, time::Duration};
 
 use serde::{Deserialize, Serialize};
 use warpdevs_devs::{NetworkBuilder, Topic};
@@ -17,12 +10,12 @@ use warpdevs_kernel::{
     transport::{Threads, Transport},
 };
 
-use super::{comparison::Setback, flags::Flags};
+use super::{comparison::NoResult, flags::Flags};
 use crate::{
     context::Context,
     model::{Body, Request},
     plan::{Plan, transport},
-    process::Failure,
+    process::{Alarm, Failure},
     results::Results,
     units,
 };
@@ -31,7 +24,7 @@ use crate::{
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Trial {
     pub(super) protocol: String,
-    /// In each process.
+    /// The number of LPs in each process.
     pub(super) workers: u32,
     pub(super) host: Host,
     pub(super) until: Time,
@@ -45,16 +38,14 @@ pub(super) enum Host {
     /// One thread of one process, under `sequential`. The model is still laid out as for the protocol and the workers.
     Alone,
     /// The transport of the command line.
-    Real,
-    /// The simulated transport, with this cost of an event.
-    Simulated(Duration),
+    Transport,
 }
 
 impl Trial {
-    pub(super) fn run(&self, flags: &Flags, context: &Context) -> Result<Report, Setback> {
+    pub(super) fn run(&self, flags: &Flags, context: &Context) -> Result<Report, NoResult> {
         let report = self.with_plan(flags, context, |plan| {
-            plan.check().map_err(|refusal| Setback::Refused(refusal.cause().to_owned()))?;
-            run_within(plan, self.timeout).map_err(Setback::from)
+            plan.check().map_err(|refusal| NoResult::Refused(refusal.cause().to_owned()))?;
+            run_within(plan, self.timeout).map_err(NoResult::from)
         })?;
         match report.stop_reason {
             StopReason::Interrupted => Err(self.too_slow()),
@@ -62,9 +53,9 @@ impl Trial {
         }
     }
 
-    pub(super) fn too_slow(&self) -> Setback {
+    pub(super) fn too_slow(&self) -> NoResult {
         let timeout = self.timeout.unwrap_or_default().as_secs_f64();
-        Setback::TimedOut(format!("it did not finish within {}", units::elapsed(timeout)))
+        NoResult::TimedOut(format!("it did not finish within {}", units::elapsed(timeout)))
     }
 
     /// Loads the model for this trial, and hands its plan to `work`.
@@ -74,13 +65,13 @@ impl Trial {
         context: &Context,
         work: impl FnOnce(Plan) -> Result<T, E>,
     ) -> Result<T, E> {
-        let mut machine = flags.transport.clone();
-        if let Host::Simulated(cost) = self.host {
-            machine.event_cost = Some(cost);
-        }
+        let memory_limit = flags.simulation.memory_limit;
+        let choose = |workers| transport::choose(&flags.transport, &context.cluster, workers, memory_limit);
         let (transport, lps): (Box<dyn Transport>, u32) = match self.host {
+            // A speedup means something only if the baseline pays the same for an event as the predictions do.
+            Host::Alone if flags.transport.fixed_cost().is_some() => (choose(1)?, self.workers),
             Host::Alone => (Box::new(Threads::new(1)), self.workers),
-            _ => (transport::choose(&machine, &context.cluster, self.workers)?, context.cluster.ranks() * self.workers),
+            Host::Transport => (choose(self.workers)?, context.cluster.ranks() * self.workers),
         };
         let listen = &|builder: &mut NetworkBuilder| {
             if self.is_metered {
@@ -91,13 +82,14 @@ impl Trial {
         let choice = flags.choice(context.catalogue.protocol(&self.protocol)?);
         let mut plan = Plan::new(context, &flags.simulation, &model, choice, &*transport);
         plan.settings.until = self.until;
-        plan.place(&flags.partition, lps)?;
-        if self.host == Host::Alone {
+        if self.host != Host::Alone {
+            plan.place_on_cluster(&flags.partition)?;
+        } else {
             plan.choice = flags.choice(&Sequential);
-            plan.partition = match &model.body {
-                Body::Devs(network) => plan.partition.or_else(|| Some(network.default_partition(lps))),
-                _ => None,
-            };
+            // A DEVS model's blocks follow the partition, even where one LP runs them all.
+            if matches!(model.body, Body::Devs(_)) {
+                plan.place(&flags.partition, lps)?;
+            }
         }
         work(plan)
     }
@@ -105,17 +97,9 @@ impl Trial {
 
 /// Runs, and interrupts the run once it has taken `limit`.
 pub(super) fn run_within(plan: Plan, limit: Option<Duration>) -> Result<Report, Failure> {
-    let (is_late, (finished, finish)) = (&AtomicBool::new(false), mpsc::channel::<()>());
+    let is_late = Arc::default();
+    let _alarm = limit.map(|limit| Alarm::every(limit, &is_late)).transpose()?;
     let mut plan = plan;
-    plan.settings.interrupt = Some(is_late);
-    thread::scope(|scope| {
-        if let Some(limit) = limit {
-            scope.spawn(move || {
-                is_late.store(finish.recv_timeout(limit) == Err(RecvTimeoutError::Timeout), Ordering::Relaxed);
-            });
-        }
-        let report = plan.run(&mut Results::default());
-        drop(finished);
-        report
-    })
+    plan.settings.interrupt = Some(&is_late);
+    plan.run(&mut Results::default())
 }

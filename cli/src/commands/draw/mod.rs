@@ -47,10 +47,10 @@ use crate::{
 const UNBOUNDED_VALUES: usize = 200_000_000;
 
 /// All that decides the frames.
-struct Shoot<'a> {
+struct FramePlan<'a> {
     console: &'a Console,
     source: Source<'a>,
-    /// Unless there is only a log.
+    /// The cell space, which is not known if there is only a log.
     space: Option<&'a Space>,
     subject: Subject,
     layers: Vec<usize>,
@@ -68,7 +68,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
         ..Request::new(context, &flags.model, purpose)
     };
     let model = has_model.then(|| request.load()).transpose()?;
-    let shoot = Shoot::new(flags, format, model.as_ref(), log, console)?;
+    let plan = FramePlan::new(flags, format, model.as_ref(), log, console)?;
 
     let mut inputs: Vec<PathBuf> =
         model.iter().flat_map(|model| &model.inputs).chain(&flags.palette).cloned().collect();
@@ -82,7 +82,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
         None if flags.range.is_some() => None,
         None => {
             let owner = model.as_ref().map(|model| model.name.as_ref()).or(log);
-            owner.and_then(|owner| palette::of_model(owner, &shoot.subject.space, &mut inputs, console))
+            owner.and_then(|owner| palette::of_model(owner, &plan.subject.space, &mut inputs, console))
         }
     };
     match &flags.output {
@@ -93,11 +93,11 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
         output => Destinations::new(output).check(&inputs)?,
     }
 
-    let (subject, layers) = (shoot.subject.clone(), shoot.layers.clone());
+    let (subject, layers) = (plan.subject.clone(), plan.layers.clone());
     match format {
-        Format::Text => shoot.film(Drawlog { out: writer(flags)?, subject, layers, style: flags.style }).map(drop),
-        Format::Csv => shoot.film(Csv::new(writer(flags)?, subject, layers).map_err(unwritten)?).map(drop),
-        _ => paint(flags, format, &shoot, palette),
+        Format::Text => plan.film(Drawlog { out: writer(flags)?, subject, layers, style: flags.style }).map(drop),
+        Format::Csv => plan.film(Csv::new(writer(flags)?, subject, layers).map_err(unwritten)?).map(drop),
+        _ => paint(flags, format, &plan, palette),
     }
 }
 
@@ -110,13 +110,13 @@ fn writer(flags: &Flags) -> Result<impl Write + Send, Failure> {
     destination::create(flags.output.as_deref().unwrap_or(Path::new(STDOUT))).map(BufWriter::new)
 }
 
-fn paint(flags: &Flags, format: Format, shoot: &Shoot, palette: Option<Palette>) -> Result<(), Failure> {
-    let console = shoot.console;
-    if shoot.layers.len() > MOST_LAYERS {
+fn paint(flags: &Flags, format: Format, plan: &FramePlan, palette: Option<Palette>) -> Result<(), Failure> {
+    let console = plan.console;
+    if plan.layers.len() > MOST_LAYERS {
         console.note(format_args!("only the first {MOST_LAYERS} layers are drawn; --layer picks another"));
     }
     let frames = if format == Format::Png { 1 } else { flags.frames as usize };
-    let reel = shoot.film(Reel::new(&shoot.subject, &shoot.layers, frames))?;
+    let reel = plan.film(Reel::new(&plan.subject, &plan.layers, frames))?;
     let scale = match (&palette, flags.range) {
         (Some(palette), _) => Scale::of_palette(palette),
         (None, Some((low, high))) => Scale::Ramp { low, high },
@@ -128,7 +128,7 @@ fn paint(flags: &Flags, format: Format, shoot: &Shoot, palette: Option<Palette>)
     Ok(())
 }
 
-impl<'a> Shoot<'a> {
+impl<'a> FramePlan<'a> {
     fn new(
         flags: &Flags,
         format: Format,
@@ -163,7 +163,7 @@ impl<'a> Shoot<'a> {
         let is_bounded = until.is_some() || log.is_some();
         let most = if is_bounded { usize::MAX } else { (UNBOUNDED_VALUES / subject.cells()).clamp(100, 10_000) };
         let schedule = Schedule { from: flags.from, step: flags.step, until: until.unwrap_or(Time::NEVER), most };
-        Ok(Shoot { console, source, space, layers: subject::layers(&subject, &flags.layer)?, subject, schedule })
+        Ok(FramePlan { console, source, space, layers: subject::layers(&subject, &flags.layer)?, subject, schedule })
     }
 
     fn film<S: Screen>(&self, screen: S) -> Result<S, Failure> {

@@ -39,7 +39,7 @@ impl Source<'_> {
         match self {
             Source::Run { network, lens, seed } => {
                 let enough = AtomicBool::new(false);
-                let mut sink = Exposure { lens, camera, enough: &enough, warnings: Warnings::default() };
+                let mut sink = CameraSink { lens, camera, enough: &enough, warnings: Warnings::default() };
                 let model = Flat::new(network, 1);
                 let simulation = Simulation::new(&model).until(until).seed(*seed).interrupt(&enough);
                 let outcome = simulation.run_into(&mut InOrder::new(network, &mut sink));
@@ -76,14 +76,14 @@ fn replay(log: &Path, subject: &Subject, until: Time, camera: &mut Camera<impl S
     latest.map(drop).ok_or_else(nothing)
 }
 
-struct Exposure<'a, S> {
+struct CameraSink<'a, S> {
     lens: &'a Lens,
     camera: &'a mut Camera<S>,
     enough: &'a AtomicBool,
     warnings: Warnings,
 }
 
-impl<S: Screen> Sink<Record> for Exposure<'_, S> {
+impl<S: Screen> Sink<Record> for CameraSink<'_, S> {
     fn write(&mut self, records: &mut Vec<Output<Record>>) -> io::Result<()> {
         self.lens.expose(records, self.camera)?;
         self.enough.store(self.camera.is_done(), Ordering::Relaxed);

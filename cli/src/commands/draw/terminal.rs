@@ -14,7 +14,7 @@ use crate::results::film::{
 
 const RESET: &str = "\x1b[0m";
 const CLEAR_REST: &str = "\x1b[K";
-/// Without a terminal to ask, rows and columns.
+/// The rows and columns that are assumed when there is no terminal to ask.
 const PAGE: (u16, u16) = (u16::MAX, 120);
 const RAMP: usize = 24;
 

@@ -39,7 +39,7 @@ pub(super) struct Drawlog<W> {
 }
 
 impl<W: Write> Drawlog<W> {
-    /// The layers side by side.
+    /// Writes frames as the text of CD++'s `drawlog`, with the layers side by side.
     fn grid(&mut self, values: &[f64]) -> io::Result<()> {
         let Style { width, precision, blank_zeros, bare } = self.style;
         let (format, width) = (NumberFormat::new(width, precision), usize::from(width));

@@ -65,7 +65,7 @@ pub(super) fn execute(mut flags: Flags, context: &Context) -> Result<(), Failure
     destinations.check(&model.inputs)?;
 
     let placement = Placement::new(&flags.partition, &model, flags.seed, model.until(flags.until));
-    let partition = placement.partition(flags.parts, &context.console)?.expect("there is a method or a file");
+    let partition = placement.partition(flags.parts, &context.console)?;
     let source = match &flags.partition.partition_file {
         Some(path) => path.display().to_string(),
         None => flags.partition.method.map(|method| method.to_string()).unwrap_or_default(),

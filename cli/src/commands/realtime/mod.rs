@@ -32,7 +32,7 @@ use self::{
 use crate::{
     context::Context,
     model::{Body, Purpose, Request},
-    process::{Console, Failure, interrupt},
+    process::{Console, Failure, signals},
     results::{Destinations, Warnings, destination},
 };
 
@@ -51,7 +51,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     let sent = flags.peer.send.as_deref().map(|names| output_ports(network, names)).transpose()?;
     Destinations::new(flags.record.iter().chain(&flags.stats)).check(&model.inputs)?;
 
-    let (source, peer): (Box<dyn Read + Send>, _) = match flags.peer.meet(console)? {
+    let (source, peer): (Box<dyn Read + Send>, _) = match flags.peer.open(console)? {
         Some((from, to)) => (Box::new(from), Some(Outlet::new(to, sent))),
         None => (Box::new(io::stdin()), None),
     };
@@ -84,7 +84,7 @@ fn pace(
     (reader, source): (Reader, Box<dyn Read + Send>),
     writer: &mut Writer,
 ) -> Result<Result<Report, StepError>, Failure> {
-    let stop = interrupt::on_signals()?;
+    let stop = signals::stop_requests()?;
     let run = RealTime::new(network)
         .seed(flags.seed)
         .until(flags.until.unwrap_or(Time::NEVER))

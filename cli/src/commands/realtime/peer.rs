@@ -28,7 +28,7 @@ pub(super) struct PeerFlags {
 
 impl PeerFlags {
     /// The two directions of the socket, once the peer is there; `None` if no socket is asked for.
-    pub(super) fn meet(&self, console: &Console) -> Result<Option<(TcpStream, TcpStream)>, Failure> {
+    pub(super) fn open(&self, console: &Console) -> Result<Option<(TcpStream, TcpStream)>, Failure> {
         let (verb, address, stream) = match (self.listen, self.connect) {
             (Some(address), _) => ("listen on", address, accept(address, console)),
             (_, Some(address)) => ("connect to", address, TcpStream::connect_timeout(&address, PATIENCE)),

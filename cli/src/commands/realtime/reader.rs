@@ -17,7 +17,7 @@ use warpdevs_devs::{
 use super::ports::Ports;
 use crate::process;
 
-/// In bytes, without the line end. No more of a line is ever held.
+/// The most bytes of a line, without its end. No more of a line is ever held.
 const LONGEST: usize = 4096;
 
 pub(super) struct Reader {

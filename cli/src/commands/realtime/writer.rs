@@ -16,7 +16,7 @@ use crate::{process::Console, results::Warnings};
 /// Where lines go, until a write fails.
 pub(super) struct Outlet {
     out: BufWriter<Box<dyn Write>>,
-    /// `None` for all.
+    /// The ports whose lines are written. `None` stands for all of them.
     ports: Option<Vec<String>>,
     error: Option<io::Error>,
 }

@@ -1,6 +1,6 @@
 //! The flags of `warpdevs run`.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
 use warpdevs_kernel::Time;
 
@@ -22,7 +22,7 @@ A CD++ flag's argument may be attached (-mlife.ma). Of a repeated one the leftmo
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Flags {
-    /// sequential, timewarp, conservative, window, notime, or one that was added [default: sequential on one LP,
+    /// sequential, timewarp, conservative, window, unified, notime, or one that was added [default: sequential on one LP,
     /// timewarp on more]
     #[arg(long, value_name = "NAME")]
     pub(super) protocol: Option<String>,
@@ -39,6 +39,10 @@ pub(crate) struct Flags {
     /// Film the model's first cell space: a .gif, or a .png of its last state
     #[arg(long, value_name = "FILE", conflicts_with = "resume")]
     pub(super) picture: Option<PathBuf>,
+    /// Print a line of progress this often, in real time [default: a bar on a terminal; elsewhere after 10s, and then
+    /// ever less often]
+    #[arg(long, value_name = "DURATION", value_parser = units::duration)]
+    pub(super) progress: Option<Duration>,
     #[command(flatten)]
     pub(super) model: ModelFlags,
     #[command(flatten)]
@@ -49,12 +53,18 @@ pub(crate) struct Flags {
     pub(crate) transport: TransportFlags,
     #[command(flatten)]
     pub(super) partition: PartitionFlags,
-    /// Save the committed state when the run stops, also on Ctrl-C or SIGTERM
+    /// Save the committed state when the run stops, also by a signal, and on SIGUSR1 or SIGUSR2
     #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
     pub(super) checkpoint: Option<PathBuf>,
     /// Save it also at each multiple of this simulated time
     #[arg(long, value_name = "TIME", value_parser = units::period, requires = "checkpoint", help_heading = "Checkpoints")]
     pub(super) checkpoint_every: Option<Time>,
+    /// Save it also each time that this much real time has passed
+    #[arg(long, value_name = "DURATION", value_parser = units::duration, requires = "checkpoint", help_heading = "Checkpoints")]
+    pub(super) checkpoint_every_wall: Option<Duration>,
+    /// Stop, with the exit status 0, once the command has taken this much real time
+    #[arg(long, value_name = "DURATION", value_parser = units::duration, help_heading = "Checkpoints")]
+    pub(super) stop_after: Option<Duration>,
     /// Go on from a checkpoint of the same model, under any protocol and on any number of workers
     #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
     pub(super) resume: Option<PathBuf>,

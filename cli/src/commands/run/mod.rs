@@ -2,7 +2,7 @@
 
 mod flags;
 
-use std::path::Path;
+use std::{path::Path, time::Instant};
 
 use warpdevs_celldevs::cdpp::Clock;
 use warpdevs_devs::{Meter, Metrics, NetworkBuilder, Topic};
@@ -13,16 +13,20 @@ use crate::{
     catalogue::Choice,
     context::Context,
     model::{Body, Loaded, Purpose, Request},
-    plan::{Plan, placement, transport},
-    process::{Failure, interrupt, resources},
+    plan::{Plan, transport},
+    process::{Alarm, Failure, Watchdog, resources, signals},
     results::{Destinations, Files, Progress, Results, Stats, Summary, destination, film::Picture},
 };
 
 /// Everything that can be refused is refused before the first file is touched.
 pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     let Context { cluster, console, .. } = context;
+    let started = Instant::now();
+    // These signals would end the process, so they are caught before the model is loaded.
+    let save = cluster.agree(signals::save_requests())?;
     let (choice, workers) = cluster.agree(choose_protocol(flags, context))?;
-    let transport = cluster.agree(transport::choose(&flags.transport, cluster, workers))?;
+    let transport =
+        cluster.agree(transport::choose(&flags.transport, cluster, workers, flags.simulation.memory_limit))?;
     let model = cluster.agree(load(flags, context, transport.lps()))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
     cluster.binding_advice(workers).into_iter().for_each(|advice| console.note(advice));
@@ -36,12 +40,16 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     cluster.check_same("the checkpoint to resume", || saved.as_ref().map(Checkpoint::time))?;
     let every = flags.checkpoint_every.unwrap_or(Time::NEVER);
     plan.settings.checkpoint = flags.checkpoint.as_deref().map(|path| (path, every));
-    // METIS swaps the handler of SIGTERM, so it runs before ours is set.
-    cluster.agree(plan.place(&flags.partition, transport.lps()))?;
-    cluster.check_same("the partition", || plan.partition.as_ref().map(placement::fingerprint))?;
+    cluster.agree(plan.place_on_cluster(&flags.partition))?;
 
-    let interrupt = cluster.agree(interrupt::on_signals())?;
-    plan.settings.interrupt = Some(&interrupt);
+    let stop = cluster.agree(signals::stop_requests())?;
+    (plan.settings.interrupt, plan.settings.save) = (Some(&*stop), Some(&*save));
+    // One clock decides for all ranks.
+    let alarm =
+        |period: Option<_>, flag| period.filter(|_| cluster.is_leader()).map(|it| Alarm::every(it, flag)).transpose();
+    let deadline =
+        cluster.agree(alarm(flags.stop_after.map(|limit| limit.saturating_sub(started.elapsed())), &stop))?;
+    let _saving = cluster.agree(alarm(flags.checkpoint_every_wall, &save))?;
     let results =
         if cluster.is_leader() { open_results(flags, context, &model, &plan) } else { Ok(Results::default()) };
     let mut results = cluster.agree(results)?;
@@ -49,7 +57,13 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     results.warnings.lines().iter().for_each(|line| console.warn(line));
     // The picture is saved after a fault too, since it shows what led to it.
     let drawn = results.picture.take().map_or(Ok(()), Picture::save);
-    cluster.agree(conclude(flags, context, &plan, &outcome?, results.meter.take().map(Meter::finish)).and(drawn))
+    let report = outcome?;
+    cluster.agree(conclude(flags, context, &plan, &report, results.meter.take().map(Meter::finish)).and(drawn))?;
+    match report.stop_reason {
+        StopReason::Interrupted => cluster
+            .lead(|| explain_stop(flags, context, report.time, deadline.is_some_and(|alarm| alarm.has_rung())))?,
+        _ => Ok(()),
+    }
 }
 
 /// The protocol, and the number of workers in each process.
@@ -121,12 +135,14 @@ fn open_results<'a>(
     destinations.check(&inputs)?;
 
     let settings = &plan.settings;
-    let progress = Progress::on_terminal(settings.resume.map_or(Time::ZERO, Checkpoint::time), settings.until);
+    let progress =
+        Some(Progress::new(settings.resume.map_or(Time::ZERO, Checkpoint::time), settings.until, flags.progress));
     let is_metered = flags.stats.is_some() && matches!(model.body, Body::Devs(_));
     let meter = is_metered.then(|| Meter::new(settings.transport.lps()));
     let files = Files::open(&flags.files, model, plan)?;
     flags.stats.iter().try_for_each(|path| destination::clear(path))?;
-    Ok(Results { files, picture, progress, meter, ..Results::default() })
+    let watchdog = Some(Watchdog::start(settings.memory_limit));
+    Ok(Results { files, picture, progress, meter, watchdog, ..Results::default() })
 }
 
 fn conclude(
@@ -147,11 +163,16 @@ fn conclude(
     if flags.files.shows_last_time {
         console.say(Clock(report.time));
     }
-    match (report.stop_reason, &flags.checkpoint) {
-        (StopReason::Interrupted, Some(path)) => {
-            Err(Failure::new(format!("interrupted at {}; go on with --resume {}", report.time, path.display())))
-        }
-        (StopReason::Interrupted, None) => Err(Failure::new(format!("interrupted at {}", report.time))),
-        _ => Ok(()),
+    Ok(())
+}
+
+/// Says where a run was interrupted, and how to go on. That is a failure unless the user had planned it.
+fn explain_stop(flags: &Flags, context: &Context, time: Time, is_planned: bool) -> Result<(), Failure> {
+    let advice = flags.checkpoint.as_ref().map(|path| format!("; go on with --resume {}", path.display()));
+    let advice = advice.unwrap_or_default();
+    if !is_planned {
+        return Err(Failure::new(format!("interrupted at {time}{advice}")));
     }
+    context.console.note(format_args!("--stop-after ended the run at {time}{advice}"));
+    Ok(())
 }

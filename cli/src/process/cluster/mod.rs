@@ -17,23 +17,51 @@ use self::absent::World;
 use self::launcher::Launch;
 use super::{console, failure::Failure, resources};
 
+/// MPI counts the bytes of one exchange, from all ranks, in 31 bits. A list is sent in pieces of at most this many items
+/// over the number of ranks.
+const MOST_ITEMS: usize = 1 << 26;
+
+/// What the command line says about the other ranks that a launcher may have started.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum MpiUse {
+    /// The command is for one process. The first rank does it, and MPI is not started.
+    Needless,
+    /// The user has named another transport than MPI, which overrules a guess from the environment.
+    Declined,
+    /// The ranks join if there are several.
+    Welcome,
+    /// The user has named MPI.
+    Required,
+}
+
 /// This process alone, or the ranks of an MPI job.
 ///
 /// The methods that ask other ranks must be called by all, in one order. A rank that returns early instead makes
 /// them fail, and [`Cluster::leave`] then finds the cause.
 pub(crate) struct Cluster {
     world: Option<World>,
+    rank: u32,
 }
 
 impl Cluster {
-    /// `is_asked_for` says whether the command line has `--transport mpi`. A failure has been reported.
-    pub(crate) fn join(is_asked_for: bool) -> Result<Self, Failure> {
-        let launch = Launch::detect();
-        let world = (is_asked_for || launch.ranks > 1).then(|| join_world(&launch)).transpose();
-        world.map(|world| Self { world }).inspect_err(|failure| match launch.rank {
-            0 => console::say(failure.text()),
-            _ => launcher::let_the_leader_speak(),
-        })
+    /// Joins the other ranks, if there are any and the command wants them. A failure has already been reported.
+    pub(crate) fn join(mpi_use: MpiUse) -> Result<Self, Failure> {
+        let launch = Some(Launch::detect()).filter(|launch| !(launch.is_a_guess && mpi_use == MpiUse::Declined));
+        let launch = launch.unwrap_or(Launch::ALONE);
+        let joins = match mpi_use {
+            MpiUse::Needless => false,
+            MpiUse::Required => true,
+            _ => launch.has_other_ranks() || (launch.is_of_unknown_size() && cfg!(feature = "mpi")),
+        };
+        match joins.then(|| join_world(&launch)).transpose() {
+            Ok(world) => Ok(Self { rank: world.as_ref().map_or(launch.rank, World::rank), world }),
+            Err(failure) => {
+                if launch.should_report() {
+                    console::say(failure.text());
+                }
+                Err(failure)
+            }
+        }
     }
 
     /// Whether the LPs are MPI's ranks, or threads within them.
@@ -45,9 +73,15 @@ impl Cluster {
         self.world.as_ref().map_or(1, World::ranks)
     }
 
+    /// The number of ranks on this machine, this one included.
+    pub(crate) fn ranks_here(&self) -> u32 {
+        let Some(world) = &self.world else { return 1 };
+        (0..world.ranks()).filter(|&rank| world.machine(rank) == world.machine(self.rank)).count() as u32
+    }
+
     /// Whether this is the one process that prints and writes.
     pub(crate) fn is_leader(&self) -> bool {
-        self.world.as_ref().is_none_or(|world| world.rank() == 0)
+        self.rank == 0
     }
 
     /// A transport with that many LPs in each process.
@@ -84,6 +118,16 @@ impl Cluster {
         value.ok_or_else(|| Failure::new("rank 0 has no result for the other ranks"))
     }
 
+    /// Gives every process the leader's `list`, however long it is.
+    pub(crate) fn broadcast<T: Data + Clone>(&self, list: &[T]) -> Result<Vec<T>, Failure> {
+        let (length, mut all) = (self.lead(|| list.len())?, Vec::new());
+        while all.len() < length {
+            let piece = all.len()..length.min(all.len() + MOST_ITEMS / self.ranks() as usize);
+            all.extend(self.lead(|| list[piece].to_vec())?);
+        }
+        Ok(all)
+    }
+
     /// Refuses to go on unless every process has the same version and the same command line.
     pub(crate) fn check_invocation(&self) -> Result<(), Failure> {
         // Every version begins with this exchange, so any two understand each other that far.
@@ -107,13 +151,6 @@ impl Cluster {
         })
     }
 
-    /// Ends the job, for a command that one process does alone. Returns whether this is the one.
-    pub(crate) fn disband(&mut self) -> bool {
-        let was_leader = self.is_leader();
-        self.world = None;
-        was_leader
-    }
-
     /// Waits until every process has an outcome, and returns the first failure among them.
     pub(crate) fn leave(&mut self, outcome: Result<(), Failure>) -> Result<(), Failure> {
         let Some(world) = &mut self.world else { return outcome };
@@ -123,20 +160,20 @@ impl Cluster {
 }
 
 fn join_world(launch: &Launch) -> Result<World, Failure> {
-    let Launch { ranks, variable, .. } = launch;
+    let overrule =
+        if launch.is_a_guess { "; if this process is meant to run alone, give `--transport threads`" } else { "" };
     if cfg!(not(feature = "mpi")) {
-        let occasion =
-            if *ranks > 1 { format!("started on {ranks} ranks (says {variable}), but ") } else { String::new() };
+        let occasion = if launch.has_other_ranks() { format!("{launch}, but ") } else { String::new() };
         return Err(Failure::usage(format!(
             "{occasion}this build has no MPI; install an MPI library and libclang (on Debian: libopenmpi-dev \
-             openmpi-bin libclang-dev), and build or install with `--features mpi`"
+             openmpi-bin libclang-dev), and build or install with `--features mpi`{overrule}"
         )));
     }
     let world = World::join()?;
-    if world.ranks() == 1 && *ranks > 1 {
+    if world.ranks() == 1 && launch.has_other_ranks() {
         return Err(Failure::new(format!(
-            "started on {ranks} ranks (says {variable}), but MPI finds only one, so each would run the whole model; \
-             use the launcher of the MPI library that this was built with, or give srun `--mpi=pmix` or `--mpi=pmi2`"
+            "{launch}, but MPI finds only one, so each would run the whole model; use the launcher of the MPI library \
+             that this was built with, or give srun `--mpi=pmix` or `--mpi=pmi2`{overrule}"
         )));
     }
     Ok(world)

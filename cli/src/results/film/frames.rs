@@ -29,7 +29,7 @@ pub(crate) fn unwritten(cause: io::Error) -> Failure {
 pub(crate) trait Screen: Send {
     fn show(&mut self, time: Time, values: &[f64]) -> io::Result<()>;
 
-    /// `values` are those of the last frame once more.
+    /// Ends the film. `values` are those of the last frame once more.
     fn finish(&mut self, values: &[f64]) -> io::Result<()>;
 }
 
@@ -37,7 +37,7 @@ pub(crate) trait Screen: Send {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Schedule {
     pub(crate) from: Time,
-    /// Without it, each time at which a value changes has a frame.
+    /// The time between two frames. Without it, each time at which a value changes has a frame.
     pub(crate) step: Option<Time>,
     pub(crate) until: Time,
     /// After so many frames the camera is done.
@@ -72,7 +72,7 @@ impl<S: Screen> Camera<S> {
         Ok(())
     }
 
-    /// A cell's output at the `time` of the last [`advance`](Self::advance).
+    /// Takes in a cell's output at the `time` of the last [`advance`](Self::advance).
     #[inline]
     pub(crate) fn set(&mut self, time: Time, cell: usize, value: f64) {
         if self.is_done() {

@@ -19,7 +19,7 @@ use crate::process::Failure;
 /// Hundredths of a second for which the last frame stands before the animation starts again.
 const LAST_PAUSE: u16 = 150;
 
-/// `side` is in pixels, and `rate` in frames a second.
+/// Writes the reel as a picture. `side` is in pixels, and `rate` in frames a second.
 pub(crate) fn save(
     path: &Path,
     format: Format,

@@ -18,7 +18,7 @@ pub(crate) struct Plate<'a> {
     reel: &'a Reel,
     scale: &'a Scale,
     background: Canvas,
-    /// Pixels along a cell's side.
+    /// The number of pixels along a cell's side.
     cell: usize,
     /// The top left corner of each layer.
     corners: Vec<(usize, usize)>,
@@ -75,7 +75,7 @@ pub(crate) fn layer_name(coordinates: &str) -> String {
     if coordinates.is_empty() { String::new() } else { format!("layer {coordinates}") }
 }
 
-/// With a fixed number of digits, so that it stands still in an animation.
+/// Writes a time with a fixed number of digits, so that it stands still in an animation.
 pub(crate) fn caption(time: Time) -> String {
     format!("{:.3} s", time.as_secs_f64())
 }

@@ -19,11 +19,11 @@ pub(crate) const MOST_LAYERS: usize = 64;
 
 pub(crate) struct Frame {
     pub(crate) time: Time,
-    /// Layer after layer, each row after row.
+    /// The values go layer after layer, and within a layer row after row.
     pub(crate) values: Vec<f64>,
 }
 
-/// When it is full it drops every other frame and takes half as many from then on. So what it holds is always
+/// When a reel is full it drops every other frame and takes half as many from then on. So what it holds is always
 /// spread evenly over all that it was shown, and includes the first frame and the last.
 pub(crate) struct Reel {
     pub(crate) title: String,

@@ -10,7 +10,7 @@ pub(crate) type Rgb = [u8; 3];
 pub(crate) const GREYS: u8 = 8;
 pub(crate) const PAPER: u8 = 0;
 pub(crate) const INK: u8 = GREYS - 1;
-/// For `?`, and for a value that a palette has no colour for.
+/// The colour of `?`, and of a value that a palette has no colour for.
 pub(crate) const BLANK: u8 = GREYS;
 /// Marks a pixel of an animation that stays as it was.
 pub(crate) const TRANSPARENT: u8 = BLANK + 1;
@@ -20,7 +20,7 @@ pub(crate) const SHADES: usize = 256 - FIRST as usize;
 const MOST_STATES: usize = 10;
 
 pub(crate) enum Scale {
-    /// Ascending.
+    /// The values are in rising order.
     States(Vec<f64>),
     Ramp {
         low: f64,
@@ -60,7 +60,7 @@ impl Scale {
             _ if value.is_nan() => None,
             Scale::States(states) => states.iter().position(|&state| state == value),
             Scale::Bands(bands) => bands.iter().position(|(range, _)| range.contains(&value)),
-            // Halved, so that the widest range is finite.
+            // The terms are halved, so that even the widest range is finite.
             Scale::Ramp { low, high } => return Scale::ramp((value / 2.0 - low / 2.0) / (high / 2.0 - low / 2.0)),
         };
         shade.map_or(BLANK, |shade| FIRST + shade as u8)
@@ -114,14 +114,14 @@ impl Scale {
 /// The range of all but the lowest and the highest 500th of `values`, of which there is at least one.
 fn bulk(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
     const SAMPLE: usize = 200_000;
-    // An odd step, so that it seldom falls in with the width of a space.
+    // The step is odd, so that it seldom falls in with the width of a space.
     let mut sample: Vec<f64> = values.clone().step_by((values.count() / SAMPLE) | 1).collect();
     sample.sort_unstable_by(f64::total_cmp);
     let cut = sample.len() / 500;
     (sample[cut], sample[sample.len() - 1 - cut])
 }
 
-/// `value` to so many significant digits.
+/// Writes `value` with so many significant digits.
 pub(crate) fn label(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     match rounded.abs() {

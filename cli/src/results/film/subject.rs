@@ -13,7 +13,7 @@ const MOST_CELLS_OF_A_LOG: u64 = 1 << 27;
 #[derive(Clone, Debug)]
 pub(crate) struct Subject {
     pub(crate) space: String,
-    /// As logs name it: `out` or `out_NAME`.
+    /// The port, as logs name it: `out` or `out_NAME`.
     pub(crate) port: String,
     pub(crate) dims: Vec<u32>,
 }
@@ -59,7 +59,7 @@ fn index(coordinates: &[u32], dims: &[u32]) -> Option<usize> {
     coordinates.iter().zip(dims).try_fold(0, step).filter(|_| coordinates.len() == dims.len())
 }
 
-/// `a,b,c`.
+/// Joins the items with commas, as in `a,b,c`.
 pub(crate) fn listed(coordinates: &[u32]) -> String {
     coordinates.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
 }
@@ -68,7 +68,7 @@ pub(crate) fn listed(coordinates: &[u32]) -> String {
 pub(crate) struct Candidate {
     name: String,
     dims: Vec<u32>,
-    /// As logs name them.
+    /// The ports, as logs name them.
     ports: Vec<String>,
 }
 
