@@ -21,7 +21,7 @@ pub(crate) use self::{
 use crate::{
     Bag, Context, Error, Lookahead, LpId, Model, Object, ObjectId, Partition, Statistics, VirtualTime,
     event::{BagKey, Event, EventId},
-    model::{Effects, Environment, Ledger, Route, sift_cancelled},
+    model::{Effects, Environment, Grant, Ledger, Route, sift_cancelled},
     output::Emission,
     prefetch::prefetch_whole,
     protocol::Memory,
@@ -165,11 +165,15 @@ impl<M: Model> Lp<'_, M> {
             if self.take_bag(bag, &mut events)? {
                 self.prefetch();
                 let (target, time) = (bag.target(), bag.time());
+                self.grant(horizon, budget - bags - 1, None);
                 self.call(self.index_of(target), target, time, Route::Posted, |object, context| {
                     deliver(object, &events, context);
                 });
-                self.statistics.processed_events += events.len() as u64;
-                (self.latest, self.last_for_good) = (time, bag);
+                let (advances, reached) = self.close_grant(time);
+                self.statistics.processed_events += (events.len() + advances) as u64;
+                (self.latest, self.last_for_good) =
+                    (reached, if M::LAYERED { BagKey::new(reached, target) } else { bag });
+                bags += advances;
                 events.clear();
             }
             bags += 1;
@@ -250,6 +254,22 @@ impl<M: Model> Lp<'_, M> {
         }
         self.effects.queue.pop_bag(bag, events);
         Ok(true)
+    }
+
+    /// Lets the next call [advance](Context::advance_to) up to `horizon`, over at most `budget` further times.
+    /// `speculating` is the place of its object, if the call can be undone.
+    #[inline(always)]
+    pub(crate) fn grant(&mut self, horizon: BagKey, budget: usize, speculating: Option<usize>) {
+        if M::LAYERED {
+            let before = speculating.map(|index| (self.slots[index].ledger.sent, self.effects.emitted.len()));
+            self.effects.grant = Grant::new(horizon.min(self.anti_messages.first()), budget, before);
+        }
+    }
+
+    /// The number of further times that the call which began at `start` has visited, and where it has ended.
+    #[inline(always)]
+    pub(crate) fn close_grant(&mut self, start: VirtualTime) -> (usize, VirtualTime) {
+        if M::LAYERED { self.effects.grant.close(start) } else { (0, start) }
     }
 
     /// The place in `slots` of one of this LP's objects.

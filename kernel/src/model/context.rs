@@ -8,6 +8,7 @@ use crate::{
     Digest, Fault, Key, Model, ObjectId, Random, Time, VirtualTime,
     event::{BagKey, Event, EventId},
     lp::{Directory, LinkTable},
+    model::Grant,
     output::{Content, Emission},
     queue::InputQueue,
 };
@@ -17,7 +18,7 @@ use crate::{
 pub(crate) struct Ledger {
     pub(crate) random: Random,
     /// The number of events sent, or `SUSPENDED`.
-    pub(super) sent: u64,
+    pub(crate) sent: u64,
     /// The events received and the outputs given so far.
     pub(crate) trace: Digest,
 }
@@ -55,6 +56,7 @@ pub(crate) struct Effects<M: Model> {
     pub(crate) outbox: Vec<Event<M::Message>>,
     pub(crate) sent_at: Vec<VirtualTime>,
     pub(crate) emitted: Vec<Emission<M::Output>>,
+    pub(crate) grant: Grant,
 }
 
 impl<M: Model> Effects<M> {

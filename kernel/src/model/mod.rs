@@ -1,5 +1,6 @@
 //! What a modeller writes.
 
+mod advance;
 mod bag;
 mod context;
 mod link;
@@ -10,6 +11,11 @@ mod timer;
 
 use serde::{Serialize, de::DeserializeOwned};
 
+pub(crate) use self::{
+    advance::Grant,
+    context::{Effects, Environment, Ledger, Route},
+    timer::sift_cancelled,
+};
 pub use self::{
     bag::Bag,
     context::Context,
@@ -18,10 +24,6 @@ pub use self::{
     reversible::{Journal, Reversible},
     state::State,
     timer::Timer,
-};
-pub(crate) use self::{
-    context::{Effects, Environment, Ledger, Route},
-    timer::sift_cancelled,
 };
 use crate::{Counters, ObjectId, Partition};
 

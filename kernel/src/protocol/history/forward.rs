@@ -47,9 +47,16 @@ impl<M: Model> History<M> {
             }
             turns += 1;
             if let Some(events) = recorder.record(lp, bag, index)? {
+                let may_advance = M::LAYERED && recorder.has_journal();
+                if may_advance {
+                    lp.grant(horizon, (budget - turns).min(u32::MAX as usize), Some(index));
+                }
                 let (events, sent) = (&recorder.segment.events[events], &mut recorder.segment.sent);
                 let EventId { time, target, .. } = events[0].id;
                 lp.call(index, target, time, Route::Noted(sent), |object, context| deliver(object, events, context));
+                if may_advance {
+                    turns += recorder.extend_record(lp, index);
+                }
                 recorder.keep_emissions(lp);
             }
         }
@@ -94,10 +101,11 @@ impl<M: Model> History<M> {
         let new = &segment.records[first..];
         if let (Some(first), Some(last), Some(event)) = (new.first(), new.last(), segment.events.last()) {
             (segment.earliest, segment.latest) = (segment.earliest.min(first.time), segment.latest.max(last.time));
-            self.furthest = self.furthest.max(event.id.bag());
+            self.furthest = self.furthest.max(BagKey::new(last.time, event.id.target));
         }
-        segment.uncommitted += new.len();
-        self.bags_run += new.len() as u64;
+        let bags = if M::LAYERED { new.iter().map(Record::bags).sum() } else { new.len() };
+        segment.uncommitted += bags;
+        self.bags_run += bags as u64;
     }
 }
 
@@ -143,6 +151,25 @@ impl<M: Model> Recorder<'_, M> {
         let (events_end, sent_start) = (segment.events.len() as u32, segment.sent.len() as u32);
         segment.records.push(Record { time, previous, ledger: slot.ledger.clone(), saved, events_end, sent_start });
         Ok((live > 0).then_some(start..start + live))
+    }
+
+    /// Whether the object of the newest record keeps undo records of its own.
+    #[inline(always)]
+    fn has_journal(&self) -> bool {
+        self.segment.records.last().is_some_and(|record| matches!(record.saved, Saved::Journal { .. }))
+    }
+
+    /// Moves the newest record to the time that its call has advanced to, so that any earlier event is a straggler.
+    /// Returns the number of further times that the call has visited.
+    #[inline(always)]
+    fn extend_record(&mut self, lp: &mut Lp<'_, M>, index: usize) -> usize {
+        let (advances, reached) = lp.close_grant(self.last_bags[index].time);
+        if let Some(record) = self.segment.records.last_mut() {
+            (record.time, record.saved) = (reached, Saved::Journal { advances: advances as u32 });
+        }
+        self.last_bags[index].time = reached;
+        lp.statistics.processed_events += advances as u64;
+        advances
     }
 
     /// Holds back the outputs, warnings and faults of the bag that has just run, until it commits.

@@ -67,10 +67,10 @@ impl<M: Model> Segment<M> {
             self.uncommitted = 0;
         } else if self.age > PATIENCE || self.age > 0 && (self.records.len() <= SHORT || gvt >= lp.end()) {
             (self.earliest, self.latest, self.uncommitted, self.age) = (VirtualTime::NEVER, UNDONE, 0, 0);
-            for time in self.records.iter().map(|record| record.time) {
+            for (time, bags) in self.records.iter().map(|record| (record.time, record.bags())) {
                 self.latest = self.latest.max(time);
                 if time >= gvt {
-                    (self.earliest, self.uncommitted) = (self.earliest.min(time), self.uncommitted + 1);
+                    (self.earliest, self.uncommitted) = (self.earliest.min(time), self.uncommitted + bags);
                 }
             }
         }
@@ -89,7 +89,7 @@ impl<M: Model> Segment<M> {
         }
         if self.has_journals {
             for (number, record) in (0..).zip(&self.records) {
-                if matches!(record.saved, Saved::Journal) && record.time != UNDONE {
+                if matches!(record.saved, Saved::Journal { .. }) && record.time != UNDONE {
                     let index = lp.index_of(self.target_of(number));
                     lp.slots[index].object.reversible().into_iter().for_each(|journal| journal.forget());
                 }

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 
 pub use self::{cancellation::Cancellation, state_saving::StateSaving};
 use self::{
-    segment::{LastBag, Segment},
+    segment::{LastBag, Record, Segment},
     state_saving::Saver,
 };
 use super::{Event, EventId, Lp, Packet};
@@ -153,7 +153,7 @@ impl<M: Model> History<M> {
         let span = self.gvt..time;
         let count = |segment: &Segment<M>| match span.contains(&segment.earliest) && segment.latest < time {
             true => segment.uncommitted,
-            false => segment.records.iter().filter(|record| span.contains(&record.time)).count(),
+            false => segment.records.iter().filter(|record| span.contains(&record.time)).map(Record::bags).sum(),
         };
         self.in_use().filter(|segment| segment.earliest < time).map(count).sum()
     }

@@ -66,7 +66,7 @@ impl<M: Model> History<M> {
         self.saver.rollbacks += 1;
         lp.environment.incarnation = lp.environment.incarnation.wrapping_add(1);
 
-        let mut must_coast = false;
+        let (mut must_coast, mut start) = (false, time);
         while let last = self.last_bags[index]
             && last.time >= time
         {
@@ -78,15 +78,24 @@ impl<M: Model> History<M> {
             must_coast = matches!(record.saved, Saved::Skipped(_));
             match record.saved {
                 Saved::Copy(state) => mem::swap(&mut slot.object, &mut segment.states[state as usize]),
-                Saved::Journal => slot.object.reversible().into_iter().for_each(|journal| journal.undo()),
+                Saved::Journal { .. } => slot.object.reversible().into_iter().for_each(|journal| journal.undo()),
                 Saved::Skipped(_) | Saved::Unchanged => {}
             }
             (self.last_bags[index], record.time) = (record.previous, UNDONE);
-            segment.uncommitted -= 1;
-            self.bags_undone += 1;
+            segment.uncommitted -= record.bags();
+            self.bags_undone += record.bags() as u64;
+            lp.statistics.undone_events += record.bags() as u64 - 1;
+            if M::LAYERED {
+                start = segment.events_of(last.record)[0].time();
+            }
         }
         if must_coast {
             self.coast_forward(lp, index);
+        }
+        // A call that had advanced past the straggler may have begun before GVT, so it runs again at once, up to the
+        // straggler. It had no effects until then. If another bag is earlier still, that one holds GVT back.
+        if start < time && lp.next_bag() == BagKey::new(start, straggler.target()) {
+            self.save_and_run(lp, BagKey::first_at(time), u32::MAX as usize)?;
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ impl LastBag {
 
 /// One bag that has run.
 pub(super) struct Record {
-    /// The bag's time, or `UNDONE` once it has been undone.
+    /// The bag's time, or `UNDONE` once it has been undone. If its call has advanced, this is where the call ended.
     pub(super) time: VirtualTime,
     /// The same object's bag before this one.
     pub(super) previous: LastBag,
@@ -36,6 +36,14 @@ pub(super) struct Record {
     pub(super) sent_start: u32,
 }
 
+impl Record {
+    /// The number of bags that it stands for: each further time that its call has visited counts as one.
+    #[inline(always)]
+    pub(super) fn bags(&self) -> usize {
+        if let Saved::Journal { advances } = self.saved { 1 + advances as usize } else { 1 }
+    }
+}
+
 /// No bag has this time, and it is before every GVT.
 pub(super) const UNDONE: VirtualTime = VirtualTime::ZERO;
 
@@ -44,8 +52,8 @@ pub(super) const UNDONE: VirtualTime = VirtualTime::ZERO;
 pub(super) enum Saved {
     /// It is at this place in the segment's states.
     Copy(u32),
-    /// The object has an undo record.
-    Journal,
+    /// The object has an undo record. Only then may the call [advance](crate::Context::advance_to) to further times.
+    Journal { advances: u32 },
     /// Coast forward from a copy this many bags back, which is in the same segment.
     Skipped(u32),
     /// The bag held only cancelled timers, so the object did not run.
@@ -67,7 +75,7 @@ pub(super) struct Segment<M: Model> {
     pub(super) latest: VirtualTime,
     /// The GVT rounds that it has outlived since its records were last looked at.
     pub(super) age: u32,
-    /// The records that are neither undone nor known to have committed.
+    /// The bags that are neither undone nor known to have committed.
     pub(super) uncommitted: usize,
 }
 

@@ -52,7 +52,7 @@ impl Saver {
         if let Some(journal) = object.reversible().filter(|_| self.mode == StateSaving::Undo) {
             journal.begin();
             segment.has_journals = true;
-            return Saved::Journal;
+            return Saved::Journal { advances: 0 };
         }
         segment.states.push(object.clone());
         Saved::Copy(segment.states.len() as u32 - 1)
@@ -69,7 +69,7 @@ impl Saver {
     ) -> Saved {
         let distance = neighbour.and_then(|neighbour| match segment.records[neighbour as usize].saved {
             Saved::Skipped(bags) => Some(bags + 1),
-            Saved::Copy(_) | Saved::Journal => Some(1),
+            Saved::Copy(_) | Saved::Journal { .. } => Some(1),
             Saved::Unchanged => None,
         });
         if let Some(distance) = distance.filter(|&distance| distance < self.interval) {
