@@ -1,6 +1,6 @@
 //! Named, typed ports.
 
-use std::{borrow::Cow, fmt, marker::PhantomData};
+use std::{borrow::Cow, fmt, hint::select_unpredictable, marker::PhantomData};
 
 use rustc_hash::FxHashMap;
 
@@ -51,6 +51,19 @@ impl PortKey {
             Some(index) => ports.get(index).is_some_and(|port| port.direction == direction).then_some(index),
             None => ports.iter().position(|port| port.key == self),
         }
+    }
+
+    /// [`find`](Self::find) for an output. Models often choose one at random, so a short list is searched without a
+    /// branch that depends on the choice.
+    #[inline]
+    pub(crate) fn find_output(self, ports: &[Port]) -> Option<usize> {
+        if self.index().is_some() || ports.len() > 8 {
+            return self.find(Direction::Output, ports);
+        }
+        let found = (0..)
+            .zip(ports)
+            .fold(usize::MAX, |found, (index, port)| select_unpredictable(port.key == self, index, found));
+        (found < ports.len()).then_some(found)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A payload whose type is known only at run time.
 //!
-//! This is the crate's only `unsafe` code. A `Box<dyn Any>` would cost an allocation for each output, which is more
+//! It takes `unsafe` code, because a `Box<dyn Any>` would cost an allocation for each output, which is more
 //! than all the rest of a transition costs.
 
 use std::{
@@ -15,7 +15,7 @@ use std::{
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 use warpdevs_kernel::{
-    Data,
+    Data, Digest, Key,
     codec::{self, CodecError},
 };
 
@@ -74,6 +74,11 @@ impl Value {
     #[inline]
     pub(crate) fn needs_drop(&self) -> bool {
         self.kind.drop.is_some()
+    }
+
+    /// A hash of the payload.
+    pub(crate) fn digest(&self, key: Key) -> Digest {
+        (self.kind.digest)(self, key)
     }
 
     pub(crate) fn kind(&self) -> &'static Kind {
@@ -148,6 +153,7 @@ pub(crate) struct Kind {
     name: fn() -> &'static str,
     clone: unsafe fn(&Value) -> Value,
     drop: Option<unsafe fn(&mut Storage)>,
+    digest: fn(&Value, Key) -> Digest,
     encode: fn(&Value) -> Result<Vec<u8>, CodecError>,
     decode: fn(&[u8]) -> Result<Value, CodecError>,
 }
@@ -179,6 +185,11 @@ impl<T: Payload> KindOf<T> {
             (true, false) => None,
             (true, true) => Some(drop_held::<T>),
             (false, _) => Some(drop_held::<Arc<T>>),
+        },
+        digest: |value, key| {
+            let mut digest = Digest::default();
+            digest.add(key, value.downcast::<T>().expect("a value has its own kind"));
+            digest
         },
         encode: |value| {
             let payload = value.downcast::<T>().expect("a value has its own kind");

@@ -128,7 +128,8 @@ impl Queues {
             sojourn: Tally::default(),
             busy: TimeWeighted::default(),
         };
-        Component::new(build).reaction(least)
+        // An arrival cannot change the service in progress, and its own service takes at least this long.
+        Component::new(build).lookahead(least)
     }
 }
 

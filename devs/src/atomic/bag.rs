@@ -1,6 +1,6 @@
 //! The inputs of one transition.
 
-use std::any::type_name;
+use std::{any::type_name, iter};
 
 use smallvec::SmallVec;
 
@@ -26,11 +26,15 @@ impl<'a> Bag<'a> {
     /// If the model has not declared this port, with this type.
     #[inline]
     pub fn get<T: Payload>(&self, port: In<T>) -> impl Iterator<Item = &'a T> + use<'a, T> {
-        let (index, deliveries) = (index_of(port, self.ports), self.deliveries);
-        deliveries
-            .filter(move |delivery| delivery.port as usize == index)
-            .flat_map(move |delivery| deliveries.values(delivery))
-            .map(move |value| payload_of(port, value))
+        let (index, mut deliveries, mut run) = (index_of(port, self.ports), self.deliveries, [].iter());
+        // `flat_map` would do, but it costs a light transition a tenth of its time.
+        iter::from_fn(move || {
+            if run.len() == 0 {
+                let delivery = deliveries.find(|delivery| delivery.port as usize == index)?;
+                run = deliveries.values(delivery);
+            }
+            run.next().map(|emitted| payload_of(port, &emitted.value))
+        })
     }
 
     /// The values on all ports, in the alphabetical order of the ports.
@@ -39,7 +43,11 @@ impl<'a> Bag<'a> {
         let mut sorted: SmallVec<[&Delivery; 8]> = deliveries.collect();
         sorted.sort_by_key(|delivery| &*ports[delivery.port as usize].name);
         sorted.into_iter().flat_map(move |delivery| {
-            deliveries.values(delivery).map(move |value| Input { ports, port: delivery.port as usize, value })
+            deliveries.values(delivery).map(move |emitted| Input {
+                ports,
+                port: delivery.port as usize,
+                value: &emitted.value,
+            })
         })
     }
 

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use warpdevs_kernel::{Random, Time};
 
 use crate::{
-    execution::{Effects, Setting},
+    execution::{Reports, Setting},
     network::{AtomicId, Place},
     record::{Entry, Phase, Topic},
     value::{Payload, Value},
@@ -14,7 +14,7 @@ use crate::{
 /// The time, the model's random stream, and its ways to report. Reports appear only if the transition commits.
 pub struct Context<'a> {
     pub(crate) setting: &'a Setting<'a>,
-    pub(crate) effects: &'a mut Effects,
+    pub(crate) reports: &'a mut Reports,
     pub(crate) random: &'a mut Random,
     pub(crate) atomic: AtomicId,
     pub(crate) phase: Phase,
@@ -55,12 +55,12 @@ impl Context<'_> {
     ///
     /// Of several failures in one round, that of the least [`Place`] is reported.
     pub fn fail(&mut self, cause: impl Display) {
-        self.effects.fail(self.phase, self.place(), cause.to_string());
+        self.reports.fail(self.phase, self.place(), cause.to_string());
     }
 
     /// [`fail`](Self::fail) for a tile, on behalf of the cell of this index in its space.
     pub fn fail_as(&mut self, cell: u32, cause: impl Display) {
-        self.effects.fail(self.phase, self.place().cell(cell), cause.to_string());
+        self.reports.fail(self.phase, self.place().cell(cell), cause.to_string());
     }
 
     /// Gives a warning that names the model and the time.
@@ -80,7 +80,7 @@ impl Context<'_> {
 
     /// Records an [`Entry::Observation`], if anybody listens.
     pub fn observe(&mut self, payload: impl Payload) {
-        self.effects.observe(self.setting.network, self.phase, self.atomic, || Value::new(payload));
+        self.reports.observe(self.setting.network, self.phase, self.atomic, || Value::new(payload));
     }
 
     /// Sets what this transition weighs in its [`Entry::Transition`], such as the cells that it evaluated. It is 1
@@ -94,6 +94,6 @@ impl Context<'_> {
     }
 
     fn record(&mut self, place: Place, entry: Entry) {
-        self.effects.record(self.phase, place, 0, entry);
+        self.reports.record(self.phase, place, 0, entry);
     }
 }

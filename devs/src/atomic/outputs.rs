@@ -3,7 +3,7 @@
 use warpdevs_kernel::Time;
 
 use crate::{
-    execution::{Effects, Emitted, Setting},
+    execution::{Emitted, Reports, Setting},
     network::{AtomicId, Place, PortId, Role},
     port::{Direction, Out, Port},
     record::{Phase, Topic},
@@ -13,7 +13,7 @@ use crate::{
 /// The bag that an imminent model gives out. A value on a port with no coupling is dropped.
 pub struct Outputs<'a> {
     pub(crate) setting: &'a Setting<'a>,
-    pub(crate) effects: &'a mut Effects,
+    pub(crate) reports: &'a mut Reports,
     pub(crate) emitted: &'a mut Vec<Emitted>,
     pub(crate) ports: &'a [Port],
     pub(crate) first_port: PortId,
@@ -65,12 +65,12 @@ impl Outputs<'_> {
 
     /// Records an [`Entry::Observation`](crate::Entry::Observation), if anybody listens.
     pub fn observe(&mut self, payload: impl Payload) {
-        self.effects.observe(self.setting.network, self.phase, self.atomic, || Value::new(payload));
+        self.reports.observe(self.setting.network, self.phase, self.atomic, || Value::new(payload));
     }
 
     #[inline]
     fn index_of<T>(&self, port: Out<T>) -> usize {
-        let index = port.key.find(Direction::Output, self.ports);
+        let index = port.key.find_output(self.ports);
         index.unwrap_or_else(|| panic!("the output port {port:?} is not declared"))
     }
 

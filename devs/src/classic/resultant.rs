@@ -40,21 +40,21 @@ impl Resultant {
         self.now = context.now();
         action(&mut self.root, &turn(&self.model, self.seed, self.now, context.round()));
 
-        let (network, effects) = (self.model.network(), &mut self.root.simulators.effects);
+        let (network, reports) = (self.model.network(), &mut self.root.simulators.reports);
         let mut outputs = Vec::new();
-        for record in effects.records.drain(..) {
+        for record in reports.records.drain(..) {
             match record.entry {
                 Entry::Output { port, value } if network.tree.owner(port) == Tree::TOP => {
                     outputs.push((network.tree.index_of(port) as usize, value));
                 }
                 Entry::Warning(text) => context.warn(format_args!("in `{}`: {text}", network.path_of(record.place))),
                 Entry::Observation { value, .. } => {
-                    context.effects.observe(context.setting.network, context.phase, context.atomic, || value);
+                    context.reports.observe(context.setting.network, context.phase, context.atomic, || value);
                 }
                 _ => {}
             }
         }
-        if let Some(fault) = &effects.fault {
+        if let Some(fault) = &reports.fault {
             context.fail(format_args!("in `{}`: {}", network.path_of(fault.place), fault.cause));
         }
         outputs

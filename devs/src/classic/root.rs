@@ -31,8 +31,8 @@ impl Root {
     }
 
     pub(super) fn start(&mut self, start: Start, simulator: Simulator, setting: &Setting<'_>) {
-        let Simulators { models, effects, .. } = &mut self.simulators;
-        models.iter_mut().for_each(|model| model.start(start, setting, effects));
+        let Simulators { models, reports, .. } = &mut self.simulators;
+        models.iter_mut().for_each(|model| model.start(start, setting, reports));
         if start == Start::Resumed {
             self.events_sent = setting.network.events.partition_point(|event| event.time <= setting.now);
         }
@@ -66,7 +66,7 @@ impl Root {
                 top.distribute(atomic, &values, turn, simulators);
             }
             Err(BadSelect { coupled, cause }) => {
-                simulators.effects.fail(Phase::outputs(turn.round), tree.node(coupled).place, cause);
+                simulators.reports.fail(Phase::outputs(turn.round), tree.node(coupled).place, cause);
             }
         }
     }

@@ -50,10 +50,10 @@ impl Run {
     pub fn advance(&mut self, until: Time, trace: &mut Vec<(Time, Record)>) -> Result<(), StepError> {
         let network = self.model.network();
         loop {
-            let effects = &mut self.root.simulators.effects;
-            let records = effects.records.drain(..).take_while(|record| !matches!(record.entry, Entry::Failure));
+            let reports = &mut self.root.simulators.reports;
+            let records = reports.records.drain(..).take_while(|record| !matches!(record.entry, Entry::Failure));
             trace.extend(records.map(|record| (self.now, record)));
-            if let Some(fault) = &effects.fault {
+            if let Some(fault) = &reports.fault {
                 let (name, cause) = (network.path_of(fault.place), fault.cause.clone());
                 return Err(StepError::Model { name, time: self.now, cause });
             }

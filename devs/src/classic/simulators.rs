@@ -4,7 +4,7 @@ use warpdevs_kernel::Time;
 
 use super::Messages;
 use crate::{
-    execution::{Clock, Effects, Emitted, Group, Inbox, Setting},
+    execution::{Descriptor, Emitted, Group, Inbox, Reports, Setting},
     network::{AtomicId, ComponentId, Network, PortId, Shape, Tree},
 };
 
@@ -25,7 +25,7 @@ impl<'a> Turn<'a> {
 pub(super) struct Simulators {
     /// A group of one for each atomic model.
     pub(super) models: Vec<Box<dyn Group>>,
-    pub(super) effects: Effects,
+    pub(super) reports: Reports,
     pub(super) messages: Messages,
     inbox: Inbox,
 }
@@ -35,11 +35,11 @@ impl Simulators {
         let build = |id| {
             let factory = &network.leaf(id).recipe.factory;
             let mut group = factory.new_group(1);
-            factory.build_into(&mut *group, Clock::new(network, id));
+            factory.build_into(&mut *group, Descriptor::new(network, id));
             group
         };
         let models = (0..network.atomics().len() as u32).map(AtomicId::new).map(build).collect();
-        Self { models, effects: Effects::default(), messages: Messages::default(), inbox: Inbox::new(1) }
+        Self { models, reports: Reports::default(), messages: Messages::default(), inbox: Inbox::new(1) }
     }
 
     /// When an atomic model is imminent.
@@ -50,29 +50,29 @@ impl Simulators {
     /// What an imminent model would give out.
     pub(super) fn preview(&self, atomic: ComponentId, turn: &Turn<'_>) -> Vec<Emitted> {
         let (model, mut values) = (&self.models[index(&turn.network().tree, atomic)], Vec::new());
-        model.output(0, turn.round, &turn.setting, &mut Effects::default(), &mut values);
+        model.output(0, turn.round, &turn.setting, &mut Reports::default(), &mut values);
         values
     }
 
     /// What a simulator does on `*`: the output function, then the internal transition.
     pub(super) fn fire(&mut self, atomic: ComponentId, turn: &Turn<'_>, values: &mut Vec<Emitted>) {
         let model = &mut self.models[index(&turn.network().tree, atomic)];
-        model.output(0, turn.round, &turn.setting, &mut self.effects, values);
-        if self.effects.fault.is_none() {
-            model.transition(0, self.inbox.take(0), turn.round, &turn.setting, &mut self.effects);
+        model.output(0, turn.round, &turn.setting, &mut self.reports, values);
+        if self.reports.fault.is_none() {
+            model.transition(0, self.inbox.take(0), turn.round, &turn.setting, &mut self.reports);
         }
     }
 
     /// Records that a value passes a port, if anybody watches it.
     pub(super) fn pass(&mut self, port: PortId, value: &Emitted, turn: &Turn<'_>) {
-        if turn.network().is_tapped(port) && self.effects.fault.is_none() {
-            self.effects.tap(turn.network(), turn.round, port, value);
+        if turn.network().is_tapped(port) && self.reports.fault.is_none() {
+            self.reports.tap(turn.network(), turn.round, port, value);
         }
     }
 
     /// What a simulator does on `x`: the external transition.
     pub(super) fn receive(&mut self, port: PortId, value: &Emitted, turn: &Turn<'_>) {
-        if self.effects.fault.is_some() {
+        if self.reports.fault.is_some() {
             return;
         }
         let tree = &turn.network().tree;
@@ -80,7 +80,7 @@ impl Simulators {
         self.inbox.values.push(value.clone());
         self.inbox.deliver(0, tree.index_of(port), 0, 1);
         model.preempt(0);
-        model.transition(0, self.inbox.take(0), turn.round, &turn.setting, &mut self.effects);
+        model.transition(0, self.inbox.take(0), turn.round, &turn.setting, &mut self.reports);
         self.inbox.clear();
     }
 }

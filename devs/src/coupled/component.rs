@@ -10,7 +10,7 @@ use warpdevs_kernel::Time;
 use super::Coupled;
 use crate::{
     atomic::Atomic,
-    execution::{Clock, Group, Instances},
+    execution::{Descriptor, Group, Instances},
     port::{Direction, Port, PortKey, Ports},
 };
 
@@ -28,11 +28,21 @@ pub(crate) struct Recipe {
     pub(crate) factory: Box<dyn Factory>,
     pub(crate) weight: u32,
     pub(crate) reaction: Time,
+    /// Whether the reaction time is a lookahead too.
+    pub(crate) has_lookahead: bool,
 }
 
 impl Recipe {
     fn new(factory: impl Factory) -> Self {
-        Self { factory: Box::new(factory), weight: 1, reaction: Time::ZERO }
+        Self { factory: Box::new(factory), weight: 1, reaction: Time::ZERO, has_lookahead: false }
+    }
+
+    /// How long before their time the model's outputs can be sent.
+    ///
+    /// It is a quarter less than the lookahead, so that one forecast covers the inputs of some time.
+    pub(crate) fn link_delay(&self) -> Time {
+        let lookahead = if self.has_lookahead { self.reaction.nanos() } else { 0 };
+        Time::from_nanos(lookahead - lookahead.div_ceil(4))
     }
 
     pub(crate) fn with_ports<A: Atomic>(ports: Arc<Ports>, build: impl Fn() -> A + Send + Sync + 'static) -> Self {
@@ -62,10 +72,30 @@ impl Component {
 
     /// Promises that an input never makes this atomic model imminent sooner than `reaction` later, unless it was due
     /// by then anyway. The default is zero. Conservative protocols wait less for a longer one.
+    ///
+    /// An input may still put an output off, cancel it or change its value. If it never does, declare a
+    /// [lookahead](Self::lookahead) instead. A broken promise is an error under every protocol.
     #[must_use]
     pub fn reaction(mut self, reaction: Time) -> Self {
         if let Body::Atomic(recipe) = &mut self.0 {
-            recipe.reaction = reaction;
+            (recipe.reaction, recipe.has_lookahead) = (reaction, false);
+        }
+        self
+    }
+
+    /// Promises that an input changes nothing that this atomic model does within `lookahead`: neither when it is
+    /// imminent, nor what it gives out. The least service time of a first-come-first-served server is such a time, and
+    /// so is the delay of a wire or a conveyor.
+    ///
+    /// This implies a [reaction](Self::reaction) time as long, and replaces one that was declared. It is worth much
+    /// more, because the simulator can then send the model's outputs to other LPs ahead of their time. To find them it
+    /// runs the model ahead and puts it back, under any protocol. A broken promise is an error.
+    ///
+    /// [`Time::NEVER`] counts only as a reaction time, since nothing can be run that far ahead.
+    #[must_use]
+    pub fn lookahead(mut self, lookahead: Time) -> Self {
+        if let Body::Atomic(recipe) = &mut self.0 {
+            (recipe.reaction, recipe.has_lookahead) = (lookahead, lookahead < Time::NEVER);
         }
         self
     }
@@ -128,7 +158,7 @@ pub(crate) trait Factory: Send + Sync + 'static {
 
     fn new_group(&self, capacity: usize) -> Box<dyn Group>;
 
-    fn build_into(&self, group: &mut dyn Group, clock: Clock);
+    fn build_into(&self, group: &mut dyn Group, descriptor: Descriptor);
 }
 
 /// `P` is `()` or `Arc<Ports>`, so that the usual component pays nothing for a list that it does not have.
@@ -170,8 +200,8 @@ impl<A: Atomic, F: Fn() -> A + Send + Sync + 'static, P: MaybePorts> Factory for
         Box::new(Instances::<A>::with_capacity(capacity))
     }
 
-    fn build_into(&self, group: &mut dyn Group, clock: Clock) {
+    fn build_into(&self, group: &mut dyn Group, descriptor: Descriptor) {
         let group: &mut Instances<A> = (group as &mut dyn Any).downcast_mut().expect("a group holds one type");
-        group.push(clock, (self.build)());
+        group.push(descriptor, (self.build)());
     }
 }

@@ -5,8 +5,9 @@ use std::{any::Any, collections::VecDeque};
 use warpdevs_kernel::{Counters, Digest, RecordError, Records, Time, catch_panic};
 
 use super::{
-    Clock, Deliveries, Effects, Emitted, Inbox, Schedule, Setting, SlotSet, Start,
+    Deliveries, Descriptor, Emitted, Inbox, Reports, Schedule, Setting, SlotSet, Start,
     instance::{Instance, Ledger},
+    prefetch,
 };
 use crate::{atomic::Atomic, network::Role, record::Phase};
 
@@ -18,16 +19,19 @@ pub(crate) struct Stage {
     pub(crate) emitted: Vec<Emitted>,
     /// Who makes a transition in the coming round.
     pub(crate) active: SlotSet,
-    /// Who is imminent at a later time. Zero-delay rounds never touch it.
+    /// When each model is imminent. A time advance of zero never touches it, so it is right only between two times.
     pub(crate) schedule: Schedule,
-    pub(crate) effects: Effects,
+    pub(crate) reports: Reports,
 }
 
 pub(crate) trait Group: Any + Send {
-    fn start(&mut self, start: Start, setting: &Setting<'_>, effects: &mut Effects);
+    fn start(&mut self, start: Start, setting: &Setting<'_>, reports: &mut Reports);
 
     /// When a model is imminent.
     fn next(&self, index: usize) -> Time;
+
+    /// Starts to load a model into the cache.
+    fn prefetch(&self, index: usize);
 
     /// Takes a model off its schedule, so that an input is an external transition even if it comes when that was due.
     fn preempt(&mut self, index: usize);
@@ -37,18 +41,19 @@ pub(crate) trait Group: Any + Send {
         index: usize,
         round: u32,
         setting: &Setting<'_>,
-        effects: &mut Effects,
+        reports: &mut Reports,
         emitted: &mut Vec<Emitted>,
     );
 
+    /// Makes one model's transition. Returns when it was imminent before, and when it is now.
     fn transition(
         &mut self,
         index: usize,
         deliveries: Deliveries<'_>,
         round: u32,
         setting: &Setting<'_>,
-        effects: &mut Effects,
-    );
+        reports: &mut Reports,
+    ) -> (Time, Time);
 
     /// Makes the transitions of `slots`, the first of this group being `base`. A model that is imminent again at once
     /// gives its outputs for the next round in the same pass, while it is in the cache.
@@ -98,22 +103,26 @@ impl<A> Instances<A> {
         Self { instances: Vec::with_capacity(capacity), saved: VecDeque::new() }
     }
 
-    pub(crate) fn push(&mut self, clock: Clock, atomic: A) {
-        self.instances.push(Instance { clock, atomic });
+    pub(crate) fn push(&mut self, descriptor: Descriptor, atomic: A) {
+        self.instances.push(Instance::new(descriptor, atomic));
     }
 }
 
 impl<A: Atomic> Group for Instances<A> {
-    fn start(&mut self, start: Start, setting: &Setting<'_>, effects: &mut Effects) {
-        self.instances.iter_mut().for_each(|instance| instance.start(start, setting, effects));
+    fn start(&mut self, start: Start, setting: &Setting<'_>, reports: &mut Reports) {
+        self.instances.iter_mut().for_each(|instance| instance.start(start, setting, reports));
     }
 
     fn next(&self, index: usize) -> Time {
-        self.instances[index].clock.ledger.next
+        self.instances[index].ledger.next
+    }
+
+    fn prefetch(&self, index: usize) {
+        self.instances.get(index).into_iter().for_each(prefetch);
     }
 
     fn preempt(&mut self, index: usize) {
-        self.instances[index].clock.ledger.next = Time::NEVER;
+        self.instances[index].ledger.next = Time::NEVER;
     }
 
     fn output(
@@ -121,12 +130,12 @@ impl<A: Atomic> Group for Instances<A> {
         index: usize,
         round: u32,
         setting: &Setting<'_>,
-        effects: &mut Effects,
+        reports: &mut Reports,
         emitted: &mut Vec<Emitted>,
     ) {
         let instance = &self.instances[index];
-        if let Err(cause) = catch_panic(|| instance.output(round, setting, effects, emitted)) {
-            instance.panicked(Phase::outputs(round), cause, effects);
+        if let Err(cause) = catch_panic(|| instance.output(round, setting, reports, emitted)) {
+            instance.panicked(Phase::outputs(round), cause, reports);
         }
     }
 
@@ -136,12 +145,15 @@ impl<A: Atomic> Group for Instances<A> {
         deliveries: Deliveries<'_>,
         round: u32,
         setting: &Setting<'_>,
-        effects: &mut Effects,
-    ) {
+        reports: &mut Reports,
+    ) -> (Time, Time) {
         let instance = &mut self.instances[index];
-        if let Err(cause) = catch_panic(|| instance.transition(deliveries, round, setting, effects)) {
-            instance.panicked(Phase::transitions(round), cause, effects);
+        let before = instance.ledger.next;
+        if let Err(cause) = catch_panic(|| instance.transition(deliveries, round, setting, reports)) {
+            instance.panicked(Phase::transitions(round), cause, reports);
+            return (before, Time::NEVER);
         }
+        (before, instance.ledger.next)
     }
 
     fn advance(&mut self, base: u32, slots: &[u32], round: u32, setting: &Setting<'_>, stage: &mut Stage) {
@@ -152,8 +164,8 @@ impl<A: Atomic> Group for Instances<A> {
             catch_panic(|| sweep(&mut self.instances, base, rest, round, setting, stage, &mut progress))
         {
             let (slot, phase) = progress;
-            self.instances[(slot - base) as usize].panicked(phase, cause, &mut stage.effects);
-            rest = &rest[rest.partition_point(|&other| other <= slot)..];
+            self.instances[(slot - base) as usize].panicked(phase, cause, &mut stage.reports);
+            rest = &rest[rest.iter().take_while(|&&other| other != slot).count() + 1..];
         }
     }
 
@@ -162,20 +174,20 @@ impl<A: Atomic> Group for Instances<A> {
             let instance = &mut self.instances[(slot - base) as usize];
             let has_record = instance.atomic.reversible().map(|own| own.begin()).is_some();
             let atomic = (!has_record).then(|| instance.atomic.clone());
-            Saved { index: slot - base, ledger: instance.clock.ledger.clone(), atomic }
+            Saved { index: slot - base, ledger: instance.ledger.clone(), atomic }
         }));
     }
 
     fn undo(&mut self) -> (u32, Time) {
         let saved = self.saved.pop_back().expect("only what was saved is undone");
         let instance = &mut self.instances[saved.index as usize];
-        instance.clock.ledger = saved.ledger;
+        instance.ledger = saved.ledger;
         if let Some(atomic) = saved.atomic {
             instance.atomic = atomic;
         } else if let Some(own) = instance.atomic.reversible() {
             own.undo();
         }
-        (saved.index, instance.clock.ledger.next)
+        (saved.index, instance.ledger.next)
     }
 
     fn forget(&mut self, models: usize) {
@@ -201,10 +213,10 @@ impl<A: Atomic> Group for Instances<A> {
 
     fn count(&self, counters: &mut Counters) {
         let (mut internals, mut externals) = (0, 0);
-        for Instance { clock, atomic } in &self.instances {
-            if clock.role == Role::Model {
-                internals += clock.ledger.internals;
-                externals += clock.ledger.externals;
+        for Instance { descriptor, ledger, atomic } in &self.instances {
+            if descriptor.role == Role::Model {
+                internals += ledger.internals;
+                externals += ledger.externals;
             }
             atomic.count(counters);
         }
@@ -227,21 +239,17 @@ fn sweep<A: Atomic>(
     stage: &mut Stage,
     progress: &mut (u32, Phase),
 ) {
-    let Stage { inbox, emitted, active, schedule, effects } = stage;
+    let Stage { inbox, emitted, active, schedule, reports } = stage;
     for &slot in slots {
         let instance = &mut instances[(slot - base) as usize];
-        let before = instance.clock.ledger.next;
+        let before = instance.ledger.next;
         *progress = (slot, Phase::transitions(round));
-        let advance = instance.transition(inbox.take(slot), round, setting, effects);
-        if advance != Time::ZERO && advance != Time::NEVER {
-            schedule.set(slot, instance.clock.ledger.next);
-        } else if before != setting.now && before != Time::NEVER {
-            schedule.set(slot, Time::NEVER);
-        }
-        if advance == Time::ZERO {
+        if instance.transition(inbox.take(slot), round, setting, reports) == Time::ZERO {
             progress.1 = Phase::outputs(round + 1);
-            instance.output(round + 1, setting, effects, emitted);
+            instance.output(round + 1, setting, reports, emitted);
             active.insert(slot);
+        } else if instance.ledger.next != before {
+            schedule.set(slot, instance.ledger.next);
         }
     }
 }

@@ -3,11 +3,11 @@
 //! A value is stored once, however many receive it. A receiver has a linked list of *deliveries*, each of which
 //! points at a run of consecutive values.
 
-use std::ops::Range;
+use std::{ops::Range, slice};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Effects, SlotSet};
+use super::{Reports, SlotSet};
 use crate::{
     network::{Network, Place, PortId},
     record::Phase,
@@ -40,10 +40,10 @@ impl Emitted {
     }
 
     /// A copy of a value that a message brought for this round, decoded if it came from another process.
-    pub(crate) fn received(&self, network: &Network, round: u32, effects: &mut Effects) -> Self {
+    pub(crate) fn received(&self, network: &Network, round: u32, reports: &mut Reports) -> Self {
         let mut copy = self.clone();
         if let Err(cause) = copy.value.decode_as(|| network.tree.port(self.origin).kind) {
-            effects.fail(Phase::transitions(round), self.place, format!("its output does not decode: {cause}"));
+            reports.fail(Phase::transitions(round), self.place, format!("its output does not decode: {cause}"));
         }
         copy
     }
@@ -101,10 +101,25 @@ impl Inbox {
     #[inline]
     pub(crate) fn take(&mut self, slot: u32) -> Deliveries<'_> {
         let next = std::mem::replace(&mut self.heads[slot as usize], END);
-        Deliveries { values: &self.values, all: &self.deliveries, next }
+        Deliveries { inbox: self, next }
+    }
+
+    /// The deliveries of a model that receives only the round's first value, on this port.
+    #[inline]
+    pub(crate) fn first_value(&mut self, port: u32) -> Deliveries<'_> {
+        let next = self.deliveries.len() as u32;
+        self.deliveries.push(Delivery { start: 0, count: 1, port, next: END });
+        Deliveries { inbox: self, next }
+    }
+
+    /// The deliveries of a model that has no input.
+    #[inline]
+    pub(crate) fn nothing(&self) -> Deliveries<'_> {
+        Deliveries { inbox: self, next: END }
     }
 
     /// Ends the round, once every slot has taken its deliveries.
+    #[inline]
     pub(crate) fn clear(&mut self) {
         self.values.clear();
         self.deliveries.clear();
@@ -114,8 +129,7 @@ impl Inbox {
 /// The deliveries of one receiver.
 #[derive(Clone, Copy)]
 pub(crate) struct Deliveries<'a> {
-    values: &'a [Emitted],
-    all: &'a [Delivery],
+    inbox: &'a Inbox,
     next: u32,
 }
 
@@ -126,8 +140,8 @@ impl<'a> Deliveries<'a> {
     }
 
     #[inline]
-    pub(crate) fn values(self, delivery: &Delivery) -> impl Iterator<Item = &'a Value> + use<'a> {
-        self.values[delivery.start as usize..][..delivery.count as usize].iter().map(|emitted| &emitted.value)
+    pub(crate) fn values(self, delivery: &Delivery) -> slice::Iter<'a, Emitted> {
+        self.inbox.values[delivery.start as usize..][..delivery.count as usize].iter()
     }
 }
 
@@ -136,7 +150,7 @@ impl<'a> Iterator for Deliveries<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a Delivery> {
-        let delivery = self.all.get(self.next as usize)?;
+        let delivery = self.inbox.deliveries.get(self.next as usize)?;
         self.next = delivery.next;
         Some(delivery)
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Digest, Key, Random, RecordError, Records, Time, catch_panic};
 
-use super::{Deliveries, Effects, Emitted, Setting, Start};
+use super::{Deliveries, Emitted, Reports, Setting, Start};
 use crate::{
     atomic::{Atomic, Bag, Context, Outputs},
     network::{AtomicId, Network, Place, PortId, Role},
@@ -23,28 +23,48 @@ pub(crate) struct Ledger {
     random: Random,
 }
 
-/// Who an atomic model is, and its ledger.
-#[derive(Clone)]
-pub(crate) struct Clock {
+/// Who an atomic model is, and what it has declared.
+#[derive(Clone, Copy)]
+pub(crate) struct Descriptor {
     id: AtomicId,
     place: Place,
     first_port: PortId,
     pub(super) role: Role,
-    pub(super) ledger: Ledger,
+    reaction: Time,
+    /// Whether the reaction time is a lookahead too.
+    has_lookahead: bool,
 }
 
-impl Clock {
+impl Descriptor {
     pub(crate) fn new(network: &Network, id: AtomicId) -> Self {
         let leaf = network.leaf(id);
-        let random = Random::new(0, 0);
-        let ledger = Ledger { last: Time::ZERO, next: Time::NEVER, internals: 0, externals: 0, trace: 0, random };
         Self {
             id,
             place: leaf.place,
             first_port: network.tree.node(leaf.component).first_port,
             role: leaf.role,
-            ledger,
+            reaction: leaf.recipe.reaction,
+            has_lookahead: leaf.recipe.has_lookahead,
         }
+    }
+
+    /// Whether an input at `now` that moves the model's next time from `before` to `after` breaks its promise.
+    #[inline(always)]
+    fn is_breach(&self, now: Time, before: Time, after: Time) -> bool {
+        // Whether the time moves at all is hard to predict, so no part of the test is a branch of its own.
+        let is_too_soon = before.min(after) < now + self.reaction;
+        is_too_soon & ((after < before) | (self.has_lookahead & (after != before)))
+    }
+
+    #[cold]
+    fn breach(&self, before: Time, after: Time) -> String {
+        let promise = if self.has_lookahead { "lookahead" } else { "reaction time" };
+        let effect = match (before, after) {
+            (Time::NEVER, _) => format!("made it imminent at {after}"),
+            (_, Time::NEVER) => format!("cancelled its transition at {before}"),
+            _ => format!("moved its next transition from {before} to {after}"),
+        };
+        format!("broke its {promise} of {}: an input {effect}", self.reaction)
     }
 
     /// The keys of the model's state and of its ledger. Only an ordinary model's ledger is a result.
@@ -56,18 +76,27 @@ impl Clock {
 
 #[derive(Clone)]
 pub(super) struct Instance<A> {
-    pub(super) clock: Clock,
+    pub(super) descriptor: Descriptor,
+    pub(super) ledger: Ledger,
     pub(super) atomic: A,
 }
 
+impl<A> Instance<A> {
+    pub(super) fn new(descriptor: Descriptor, atomic: A) -> Self {
+        let random = Random::new(0, 0);
+        let ledger = Ledger { last: Time::ZERO, next: Time::NEVER, internals: 0, externals: 0, trace: 0, random };
+        Self { descriptor, ledger, atomic }
+    }
+}
+
 impl<A: Atomic> Instance<A> {
-    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>, effects: &mut Effects) {
-        let Clock { id, place, role, ref mut ledger, .. } = self.clock;
+    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>, reports: &mut Reports) {
+        let (Descriptor { id, place, role, .. }, ledger) = (self.descriptor, &mut self.ledger);
         if start == Start::Fresh {
             ledger.random = Random::new(setting.seed, setting.network.leaf(id).identity);
         }
         let mut context =
-            Context { setting, effects, random: &mut ledger.random, atomic: id, phase: Phase::START, work: 1 };
+            Context { setting, reports, random: &mut ledger.random, atomic: id, phase: Phase::START, work: 1 };
         let advance = catch_panic(|| {
             match start {
                 Start::Fresh => self.atomic.initialize(&mut context),
@@ -77,26 +106,26 @@ impl<A: Atomic> Instance<A> {
         });
         let work = context.work;
         match (advance, start, role) {
-            (Err(cause), ..) => effects.fail(Phase::START, place, cause),
+            (Err(cause), ..) => reports.fail(Phase::START, place, cause),
             (Ok(_), Start::Resumed, Role::Model) => {}
-            (Ok(advance), ..) => self.schedule(advance, Phase::START, setting, effects),
+            (Ok(advance), ..) => self.schedule(advance, Phase::START, setting, reports),
         }
         if start == Start::Fresh {
-            self.record(Transition::Initial, Phase::START, work, setting, effects);
+            self.record(Transition::Initial, Phase::START, work, setting, reports);
         }
     }
 
     /// Runs the output function for this round of the present time.
     #[inline(always)]
-    pub(super) fn output(&self, round: u32, setting: &Setting<'_>, effects: &mut Effects, emitted: &mut Vec<Emitted>) {
-        let (Clock { id, place, first_port, .. }, phase) = (&self.clock, Phase::outputs(round));
+    pub(super) fn output(&self, round: u32, setting: &Setting<'_>, reports: &mut Reports, emitted: &mut Vec<Emitted>) {
+        let (Descriptor { id, place, first_port, .. }, phase) = (&self.descriptor, Phase::outputs(round));
         if round > setting.round_limit {
-            return effects.fail(phase, *place, past_the_limit(setting.round_limit));
+            return reports.fail(phase, *place, past_the_limit(setting.round_limit));
         }
         let ports = self.ports(setting);
         let mut outputs = Outputs {
             setting,
-            effects,
+            reports,
             emitted,
             ports,
             first_port: *first_port,
@@ -115,18 +144,19 @@ impl<A: Atomic> Instance<A> {
         deliveries: Deliveries<'_>,
         round: u32,
         setting: &Setting<'_>,
-        effects: &mut Effects,
+        reports: &mut Reports,
     ) -> Time {
         let (now, phase) = (setting.now, Phase::transitions(round));
         let bag = Bag { deliveries, ports: self.ports(setting) };
-        let ledger = &mut self.clock.ledger;
-        let (imminent, influenced, elapsed) = (ledger.next == now, !bag.is_empty(), now - ledger.last);
+        let ledger = &mut self.ledger;
+        let before = ledger.next;
+        let (imminent, influenced, elapsed) = (before == now, !bag.is_empty(), now - ledger.last);
         ledger.internals += u64::from(imminent);
         ledger.externals += u64::from(influenced);
         ledger.trace = ledger.trace.rotate_left(23).wrapping_add(now.nanos());
 
         let mut context =
-            Context { setting, effects, random: &mut ledger.random, atomic: self.clock.id, phase, work: 1 };
+            Context { setting, reports, random: &mut ledger.random, atomic: self.descriptor.id, phase, work: 1 };
         let kind = if !influenced {
             self.atomic.internal(&mut context);
             Transition::Internal
@@ -138,38 +168,44 @@ impl<A: Atomic> Instance<A> {
             Transition::External
         };
         let (work, advance) = (context.work, self.atomic.time_advance());
-        self.schedule(advance, phase, setting, effects);
+        self.schedule(advance, phase, setting, reports);
+        if self.descriptor.reaction > Time::ZERO
+            && !imminent
+            && self.descriptor.is_breach(now, before, self.ledger.next)
+        {
+            reports.fail(phase, self.descriptor.place, self.descriptor.breach(before, self.ledger.next));
+        }
         if setting.watches_transitions {
-            effects.load[usize::from(imminent)] += u64::from(work);
-            self.record(kind, phase, work, setting, effects);
+            reports.load[usize::from(imminent)] += u64::from(work);
+            self.record(kind, phase, work, setting, reports);
         }
         advance
     }
 
     /// Reports a panic of the output function or of a transition.
     #[cold]
-    pub(super) fn panicked(&self, phase: Phase, cause: String, effects: &mut Effects) {
-        effects.fail(phase, self.clock.place, cause);
+    pub(super) fn panicked(&self, phase: Phase, cause: String, reports: &mut Reports) {
+        reports.fail(phase, self.descriptor.place, cause);
     }
 
     pub(super) fn digest(&self, digest: &mut Digest) {
-        let (state, ledger) = self.clock.keys();
+        let (state, ledger) = self.descriptor.keys();
         self.atomic.digest(state, digest);
         if let Some(key) = ledger {
-            digest.add(key, &self.clock.ledger);
+            digest.add(key, &self.ledger);
         }
     }
 
     pub(super) fn save(&self, records: &mut Records) -> Result<(), RecordError> {
-        let (state, ledger) = self.clock.keys();
+        let (state, ledger) = self.descriptor.keys();
         self.atomic.save(state, records)?;
-        ledger.map_or(Ok(()), |key| records.put(key, &self.clock.ledger))
+        ledger.map_or(Ok(()), |key| records.put(key, &self.ledger))
     }
 
     pub(super) fn restore(&mut self, records: &Records) -> Result<(), RecordError> {
-        let (state, ledger) = self.clock.keys();
+        let (state, ledger) = self.descriptor.keys();
         if let Some(key) = ledger {
-            self.clock.ledger = records.get(key)?;
+            self.ledger = records.get(key)?;
         }
         self.atomic.restore(state, records)
     }
@@ -178,31 +214,31 @@ impl<A: Atomic> Instance<A> {
     #[inline]
     fn ports<'a>(&self, setting: &Setting<'a>) -> &'a [Port] {
         if A::PORTS.is_empty() {
-            setting.network.leaf(self.clock.id).recipe.factory.interface().ports()
+            setting.network.leaf(self.descriptor.id).recipe.factory.interface().ports()
         } else {
             A::PORTS
         }
     }
 
     #[inline]
-    fn schedule(&mut self, advance: Time, phase: Phase, setting: &Setting<'_>, effects: &mut Effects) {
-        let ledger = &mut self.clock.ledger;
+    fn schedule(&mut self, advance: Time, phase: Phase, setting: &Setting<'_>, reports: &mut Reports) {
+        let ledger = &mut self.ledger;
         ledger.last = setting.now;
         ledger.next = match advance {
             Time::ZERO => setting.now,
             Time::NEVER => Time::NEVER,
             _ => setting.now.checked_add(advance).unwrap_or_else(|| {
-                effects.fail(phase, self.clock.place, overflow(advance));
+                reports.fail(phase, self.descriptor.place, overflow(advance));
                 Time::NEVER
             }),
         };
     }
 
     #[inline(never)]
-    fn record(&self, kind: Transition, phase: Phase, work: u32, setting: &Setting<'_>, effects: &mut Effects) {
-        let Clock { id, place, role, ref ledger, .. } = self.clock;
+    fn record(&self, kind: Transition, phase: Phase, work: u32, setting: &Setting<'_>, reports: &mut Reports) {
+        let (Descriptor { id, place, role, .. }, ledger) = (self.descriptor, &self.ledger);
         if setting.records_transitions && role != Role::EventSource {
-            effects.record(phase, place, id.get(), Entry::Transition { atomic: id, kind, next: ledger.next, work });
+            reports.record(phase, place, id.get(), Entry::Transition { atomic: id, kind, next: ledger.next, work });
         }
     }
 }

@@ -1,19 +1,21 @@
 //! Running atomic models: the part that the simulators share.
 
-mod effects;
 mod group;
 mod inbox;
 mod instance;
+mod prefetch;
+mod reports;
 mod schedule;
 mod slots;
 
 use warpdevs_kernel::{Context, Model, Time};
 
 pub(crate) use self::{
-    effects::{Effects, Fault},
     group::{Group, Instances, Stage, count_transitions},
     inbox::{Deliveries, Delivery, Emitted, Inbox, Target},
-    instance::Clock,
+    instance::Descriptor,
+    prefetch::prefetch,
+    reports::{Fault, Reports},
     schedule::Schedule,
     slots::SlotSet,
 };
@@ -23,6 +25,7 @@ use crate::{
 };
 
 /// What is the same for every atomic model at one time.
+#[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
     pub(crate) network: &'a Network,
     pub(crate) now: Time,

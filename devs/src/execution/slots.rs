@@ -1,4 +1,7 @@
-//! A set of small numbers that gives them back in order, at a cost that follows its size and not its range.
+//! A set of small numbers that gives them back at a cost that follows its size and not its range.
+
+/// Up to this many words are not worth sorting.
+const FEW: usize = 4;
 
 #[derive(Clone)]
 pub(crate) struct SlotSet {
@@ -21,17 +24,38 @@ impl SlotSet {
         *word |= 1 << (slot % 64);
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.used.iter().map(|&index| self.words[index as usize].count_ones() as usize).sum()
     }
 
+    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.used.is_empty()
     }
 
-    /// Empties the set into `slots`, in ascending order, in place of what was there.
-    pub(crate) fn drain_into(&mut self, slots: &mut Vec<u32>) {
+    /// Empties the set into `slots`, in place of what was there, and tells whether they are sure to be in ascending
+    /// order. Many always are.
+    #[inline]
+    pub(crate) fn drain_into(&mut self, slots: &mut Vec<u32>) -> bool {
         slots.clear();
+        if self.used.len() > FEW {
+            self.drain_many(slots);
+            return true;
+        }
+        for &index in &self.used {
+            let mut word = std::mem::take(&mut self.words[index as usize]);
+            while word != 0 {
+                slots.push(index * 64 + word.trailing_zeros());
+                word &= word - 1;
+            }
+        }
+        self.used.clear();
+        false
+    }
+
+    #[inline(never)]
+    fn drain_many(&mut self, slots: &mut Vec<u32>) {
         self.used.sort();
         for index in self.used.drain(..) {
             let mut word = std::mem::take(&mut self.words[index as usize]);

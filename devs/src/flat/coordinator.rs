@@ -1,19 +1,30 @@
 //! The flat coordinator: the rounds of one block, whoever drives them.
+//!
+//! A round takes one of two ways. In a synchronous model many models are imminent at once, and the round is a *batch*: it
+//! sorts their values into bags, and makes one call for each type of model. In an asynchronous model nearly every round
+//! has one imminent model with at most one value, which is handed straight to its receivers.
 
-use std::mem::{forget, swap};
+use std::{
+    mem::{forget, swap, take},
+    vec::Drain,
+};
 
 use warpdevs_kernel::{Counters, ObjectId, Time};
 
 use super::{
     Flat,
-    routes::{Leg, Routes, Span},
-    undo::History,
+    groups::Groups,
+    routes::{Branch, Route, Routes},
+    undo::UndoLog,
 };
 use crate::{
-    execution::{Clock, Effects, Emitted, Group, Inbox, Schedule, Setting, SlotSet, Stage, Start, count_transitions},
-    network::Role,
-    record::{MessageKind, Tally},
+    execution::{Emitted, Inbox, Reports, Schedule, Setting, SlotSet, Stage, Start, count_transitions},
+    network::{PortId, Role},
+    record::{MessageCounts, MessageKind},
 };
+
+/// The models of a block with more slots than this are unlikely to be in the cache.
+const CACHED_SLOTS: usize = 256;
 
 /// A round is [`collect`](Self::collect) if it is the first of its time, [`export`](Self::export), and then
 /// [`transition`](Self::transition), which also collects the outputs of the next.
@@ -21,11 +32,17 @@ use crate::{
 pub(super) struct Coordinator {
     pub(super) groups: Groups,
     pub(super) stage: Stage,
-    /// The messages that the paper's flat coordinator would exchange with its simulators, and its node coordinator
-    /// with others.
-    pub(super) tally: Tally,
-    pub(super) history: History,
-    /// Scratch: the slots of the present step, in order.
+    pub(super) calls: Calls,
+    pub(super) undo_log: UndoLog,
+    /// The slots from this one on are added to `followed` whenever they make a transition.
+    pub(super) first_followed: u32,
+    pub(super) followed: Vec<u32>,
+    /// The model that is imminent in the coming round, if there is only one. It is then not in the stage's active set,
+    /// and may have been taken off the schedule.
+    lone: Option<u32>,
+    /// The first port of each slot, if the block is large enough to prefetch.
+    first_ports: Vec<PortId>,
+    /// A buffer for the slots of a batch.
     slots: Vec<u32>,
     /// Tiles give values out for their cells, in any order.
     has_tiles: bool,
@@ -33,101 +50,121 @@ pub(super) struct Coordinator {
     in_order: bool,
 }
 
-/// The groups of a block, each with its first slot.
-#[derive(Clone)]
-pub(super) struct Groups(Vec<(u32, Box<dyn Group>)>);
-
-impl Groups {
-    pub(super) fn iter(&self) -> impl Iterator<Item = &dyn Group> {
-        self.0.iter().map(|(_, group)| &**group)
-    }
-
-    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Group> {
-        self.0.iter_mut().map(|(_, group)| &mut **group)
-    }
-
-    /// The group of this number, and its first slot.
-    pub(super) fn get(&mut self, number: usize) -> (&mut dyn Group, u32) {
-        let (base, group) = &mut self.0[number];
-        (&mut **group, *base)
-    }
-
-    /// The group that has this slot, and the slot's index in it.
-    #[inline]
-    pub(super) fn find(&mut self, slot: u32) -> (&mut dyn Group, usize) {
-        let (group, base) = self.get(self.0.partition_point(|&(base, _)| base <= slot) - 1);
-        (group, (slot - base) as usize)
-    }
+/// The messages that the paper's flat coordinator would exchange with its simulators, and its node coordinator with
+/// others. Here they are calls.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Calls {
+    collects: usize,
+    transitions: usize,
+    outputs: usize,
+    inputs: usize,
+    remote_inputs: usize,
 }
 
 impl Coordinator {
     pub(super) fn new(flat: &Flat<'_>, block: ObjectId) -> Self {
-        let (network, members) = (flat.network, flat.layout.members(block));
-        let factory = |id| &network.leaf(id).recipe.factory;
-        let (mut groups, mut base) = (Vec::new(), 0);
-        for members in members.chunk_by(|&a, &b| factory(a).atomic_type() == factory(b).atomic_type()) {
-            let mut group = factory(members[0]).new_group(members.len());
-            members.iter().for_each(|&id| factory(id).build_into(&mut *group, Clock::new(network, id)));
-            groups.push((base, group));
-            base += members.len() as u32;
-        }
-        let (slots, has_tiles) = (members.len(), members.iter().any(|&id| network.leaf(id).role == Role::Tile));
+        let members = flat.layout.members(block);
         let stage = Stage {
-            inbox: Inbox::new(slots),
+            inbox: Inbox::new(members.len()),
             emitted: Vec::new(),
-            active: SlotSet::new(slots),
-            schedule: Schedule::new(slots),
-            effects: Effects::default(),
+            active: SlotSet::new(members.len()),
+            schedule: Schedule::new(members.len()),
+            reports: Reports::default(),
         };
+        let first_port = |&id| flat.network.tree.node(flat.network.leaf(id).component).first_port;
         Self {
-            groups: Groups(groups),
+            groups: Groups::new(flat, members),
             stage,
-            tally: Tally::default(),
-            history: History::default(),
+            calls: Calls::default(),
+            undo_log: UndoLog::default(),
+            first_followed: u32::MAX,
+            followed: Vec::new(),
+            lone: None,
+            first_ports: if members.len() > CACHED_SLOTS {
+                members.iter().map(first_port).collect()
+            } else {
+                Vec::new()
+            },
             slots: Vec::new(),
-            has_tiles,
+            has_tiles: members.iter().any(|&id| flat.network.leaf(id).role == Role::Tile),
             in_order: false,
         }
     }
 
-    pub(super) fn start(&mut self, start: Start, slots: usize, setting: &Setting<'_>) {
+    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>) {
         for group in self.groups.iter_mut() {
-            group.start(start, setting, &mut self.stage.effects);
+            group.start(start, setting, &mut self.stage.reports);
         }
-        for slot in 0..slots as u32 {
-            let (group, index) = self.groups.find(slot);
-            self.stage.schedule.set(slot, group.next(index));
+        for slot in 0..self.groups.slots() {
+            let (group, base) = self.groups.of(slot);
+            self.stage.schedule.set(slot, group.next((slot - base) as usize));
         }
-        self.tally_exchange(MessageKind::Start, slots);
     }
 
     /// When a model is imminent next, once the rounds of the present time are over.
+    #[inline]
     pub(super) fn next_time(&self) -> Time {
         self.stage.schedule.next()
     }
 
     /// Whether the coming round has anything to do here, inputs from outside apart.
+    #[inline]
     pub(super) fn has_round(&self) -> bool {
-        !self.stage.active.is_empty() || !self.stage.emitted.is_empty()
+        self.lone.is_some() || !self.stage.active.is_empty() || !self.stage.emitted.is_empty()
     }
 
-    /// Takes the models that are imminent off the schedule, and collects their outputs for round 0.
-    pub(super) fn collect(&mut self, setting: &Setting<'_>) {
-        let Stage { schedule, active, effects, emitted, .. } = &mut self.stage;
-        self.slots.clear();
-        self.slots.extend(std::iter::from_fn(|| schedule.pop(setting.now)));
-        self.slots.sort_unstable();
-        for &slot in &self.slots {
-            self.history.note_unscheduled(slot, setting.now);
-            let (group, index) = self.groups.find(slot);
-            group.output(index, 0, setting, effects, emitted);
-            active.insert(slot);
+    #[inline]
+    pub(super) fn has_failed(&self) -> bool {
+        self.stage.reports.fault.is_some()
+    }
+
+    /// Collects the outputs of the models that are imminent, for round 0.
+    #[inline(always)]
+    pub(super) fn collect(&mut self, routes: &Routes, setting: &Setting<'_>) {
+        let Some(slot) = self.stage.schedule.pop(setting.now) else { return };
+        if self.stage.schedule.next() == setting.now {
+            self.stage.schedule.set(slot, setting.now);
+            return self.collect_batch(setting);
         }
-        self.in_order = false;
-        self.tally_outputs(self.slots.len());
+        // The runner-up is most likely the next to be imminent.
+        let runner_up = self.stage.schedule.first();
+        if let Some(&first_port) = self.first_ports.get(runner_up as usize) {
+            self.groups.prefetch(runner_up);
+            self.stage.schedule.prefetch(runner_up);
+            routes.prefetch(first_port);
+        }
+        self.lone = Some(slot);
+        self.output(slot, 0, setting);
     }
 
-    /// Records the outputs of the coming round at their taps, and hands a copy to `send` for each other block.
+    #[inline(never)]
+    fn collect_batch(&mut self, setting: &Setting<'_>) {
+        let mut slots = take(&mut self.slots);
+        slots.clear();
+        self.stage.schedule.all_at(setting.now, &mut slots);
+        for &slot in &slots {
+            self.output(slot, 0, setting);
+            self.stage.active.insert(slot);
+        }
+        (self.slots, self.in_order) = (slots, false);
+    }
+
+    #[inline(always)]
+    fn output(&mut self, slot: u32, round: u32, setting: &Setting<'_>) {
+        let ((group, base), given) = (self.groups.of(slot), self.stage.emitted.len());
+        group.output((slot - base) as usize, round, setting, &mut self.stage.reports, &mut self.stage.emitted);
+        self.calls.collects += 1;
+        self.calls.outputs += self.stage.emitted.len() - given;
+    }
+
+    /// Whether any output of the coming round needs [`export`](Self::export).
+    #[inline]
+    pub(super) fn has_exports(&self, routes: &Routes) -> bool {
+        self.stage.emitted.iter().any(|emitted| routes.get(emitted.route).is_exported())
+    }
+
+    /// Records the outputs of the coming round at their taps. For each other block that has not been sent one ahead, it
+    /// hands a copy to `send`.
     pub(super) fn export(
         &mut self,
         flat: &Flat<'_>,
@@ -135,19 +172,25 @@ impl Coordinator {
         round: u32,
         mut send: impl FnMut(ObjectId, Emitted),
     ) {
-        let (network, effects) = (flat.network, &mut self.stage.effects);
+        let (network, reports) = (flat.network, &mut self.stage.reports);
         for emitted in &self.stage.emitted {
-            if network.is_tapped(emitted.origin) {
-                effects.tap(network, round, emitted.origin, emitted);
+            let route = flat.routes.get(emitted.route);
+            if !route.is_exported() {
+                continue;
             }
-            for leg in flat.routes.legs(network, emitted.origin) {
-                match *leg {
-                    Leg::Tap(port) => effects.tap(network, round, port, emitted),
-                    Leg::Block(own, _) if own == block => {}
-                    Leg::Block(other, route) => {
-                        let remote = flat.layout.owners[other.index()] != flat.layout.owners[block.index()];
-                        self.tally.add(MessageKind::Input, true, remote.into());
-                        send(other, Emitted { route, ..emitted.clone() });
+            if network.is_tapped(emitted.origin) {
+                reports.tap(network, round, emitted.origin, emitted);
+            }
+            for branch in flat.routes.branches(network, emitted.origin) {
+                match *branch {
+                    Branch::Tap(port) => reports.tap(network, round, port, emitted),
+                    Branch::Block(own, _) if own == block => {}
+                    Branch::Block(other, number) => {
+                        let is_remote = flat.layout.owners[other.index()] != flat.layout.owners[block.index()];
+                        self.calls.remote_inputs += usize::from(is_remote);
+                        if !route.is_forecast() {
+                            send(other, Emitted { route: number, ..emitted.clone() });
+                        }
                     }
                 }
             }
@@ -155,42 +198,137 @@ impl Coordinator {
     }
 
     /// Routes the round's values, and makes the transitions of the imminent models and the receivers.
+    #[inline(always)]
     pub(super) fn transition(&mut self, routes: &Routes, round: u32, setting: &Setting<'_>) {
-        let needs_drop = self.route(routes);
-        self.stage.active.drain_into(&mut self.slots);
-        let (mut rest, mut senders) = (self.slots.as_slice(), 0);
-        for (number, (base, group)) in self.groups.0.iter_mut().enumerate().rev() {
-            let slots;
-            (rest, slots) = rest.split_at(rest.partition_point(|slot| slot < base));
-            if !slots.is_empty() {
-                let given = self.stage.emitted.len();
-                self.history.save(number, &mut **group, *base, slots, setting.now);
-                group.advance(*base, slots, round, setting, &mut self.stage);
-                senders += usize::from(self.stage.emitted.len() > given);
-            }
+        let route = match self.stage.emitted.as_slice() {
+            [] => Some(&Route::EMPTY),
+            [only] => Some(routes.get(only.route)).filter(|route| route.is_direct()),
+            _ => None,
+        };
+        let (Some(sender), Some(route)) = (self.lone, route) else {
+            return self.transition_batch(routes, round, setting);
+        };
+        let targets = routes.targets(route);
+        if !self.first_ports.is_empty() {
+            targets.iter().for_each(|target| self.groups.prefetch(target.slot));
         }
-        self.in_order = senders == 1 && !self.has_tiles;
+        self.lone = None;
+        swap(&mut self.stage.inbox.values, &mut self.stage.emitted);
+        self.transition_one(sender, None, round, setting);
+        targets.iter().for_each(|target| self.transition_one(target.slot, Some(target.port), round, setting));
+        self.stage.inbox.clear();
+        self.calls.inputs += targets.len();
+        self.calls.transitions += 1 + targets.len();
+    }
+
+    /// Makes one transition of a round that is no batch. The model gets the round's value if it has a `port`.
+    #[inline(always)]
+    fn transition_one(&mut self, slot: u32, port: Option<u32>, round: u32, setting: &Setting<'_>) {
+        let (number, stage) = (self.groups.locate(slot).0, &mut self.stage);
+        let (group, base) = self.groups.get(number);
+        self.undo_log.save(number, group, base, &[slot]);
+        let deliveries = match port {
+            Some(port) => stage.inbox.first_value(port),
+            None => stage.inbox.nothing(),
+        };
+        let (before, next) = group.transition((slot - base) as usize, deliveries, round, setting, &mut stage.reports);
+        if next == setting.now {
+            self.activate(slot, round + 1, setting);
+        } else if next != before {
+            stage.schedule.set(slot, next);
+        }
+        if slot >= self.first_followed {
+            self.followed.push(slot);
+        }
+    }
+
+    /// Collects the outputs of a model that is imminent in this round of the present time.
+    #[inline(never)]
+    fn activate(&mut self, slot: u32, round: u32, setting: &Setting<'_>) {
+        if self.lone.is_none() && self.stage.active.is_empty() {
+            self.lone = Some(slot);
+        } else {
+            self.make_batch();
+            self.stage.active.insert(slot);
+        }
+        self.output(slot, round, setting);
+    }
+
+    /// Makes a batch of the coming round.
+    fn make_batch(&mut self) {
+        if let Some(slot) = self.lone.take() {
+            self.stage.active.insert(slot);
+            self.in_order = false;
+        }
+    }
+
+    #[inline(never)]
+    fn transition_batch(&mut self, routes: &Routes, round: u32, setting: &Setting<'_>) {
+        self.make_batch();
+        let needs_drop = self.route(routes);
+        let is_sorted = self.stage.active.drain_into(&mut self.slots);
+        let (mut rest, mut senders) = (self.slots.as_slice(), 0);
+        while let Some(&last) = rest.last() {
+            let (number, span) = self.groups.locate(last);
+            let start = match is_sorted {
+                true => rest.partition_point(|&slot| slot < span.start),
+                false => rest.iter().rposition(|slot| !span.contains(slot)).map_or(0, |other| other + 1),
+            };
+            let (slots, given, group) = (&rest[start..], self.stage.emitted.len(), self.groups.get(number).0);
+            self.undo_log.save(number, group, span.start, slots);
+            group.advance(span.start, slots, round, setting, &mut self.stage);
+            senders += usize::from(self.stage.emitted.len() > given);
+            rest = &rest[..start];
+        }
+        self.in_order = is_sorted && senders == 1 && !self.has_tiles;
         if !needs_drop {
-            // Spares a pass over them.
+            // Forgetting the values spares a pass over them that would find nothing to drop.
             forget(self.stage.inbox.values.drain(..));
         }
         self.stage.inbox.clear();
-        self.tally_exchange(MessageKind::Transition, self.slots.len());
-        self.tally_outputs(self.stage.active.len());
+        if self.first_followed < self.groups.slots() {
+            self.followed.extend(self.slots.iter().filter(|&&slot| slot >= self.first_followed));
+        }
+        self.calls.transitions += self.slots.len();
+        self.calls.collects += self.stage.active.len();
+        self.calls.outputs += self.stage.emitted.len();
     }
 
     /// Takes what the coming round has so far: who is imminent, and their outputs.
-    pub(super) fn take_round(&mut self) -> (Vec<u32>, Vec<Emitted>) {
-        let mut imminent = Vec::with_capacity(self.stage.active.len());
+    pub(super) fn take_round(&mut self) -> (&[u32], Drain<'_, Emitted>) {
+        if let Some(slot) = self.lone {
+            // A rollback repairs the schedule only for the models that have made a transition.
+            let (group, base) = self.groups.of(slot);
+            self.stage.schedule.set(slot, group.next((slot - base) as usize));
+        }
+        self.make_batch();
         self.in_order = false;
-        self.stage.active.drain_into(&mut imminent);
-        (imminent, self.stage.emitted.drain(..).collect())
+        self.stage.active.drain_into(&mut self.slots);
+        (&self.slots, self.stage.emitted.drain(..))
+    }
+
+    /// Gives the coming round back the imminent models that [`take_round`](Self::take_round) has taken.
+    pub(super) fn restore_imminent(&mut self, slots: &[u32]) {
+        match *slots {
+            [slot] => self.lone = Some(slot),
+            _ => slots.iter().for_each(|&slot| self.stage.active.insert(slot)),
+        }
     }
 
     pub(super) fn count(&self, counters: &mut Counters) {
         count_transitions(counters, 0, 0);
         self.groups.iter().for_each(|group| group.count(counters));
-        self.tally.count(counters);
+
+        let Calls { collects, transitions, outputs, inputs, remote_inputs } = self.calls;
+        let (mut messages, starts) = (MessageCounts::default(), self.groups.slots() as usize);
+        messages.add(MessageKind::Start, false, starts);
+        messages.add(MessageKind::Collect, false, collects);
+        messages.add(MessageKind::Transition, false, transitions);
+        messages.add(MessageKind::Done, false, starts + collects + transitions);
+        messages.add(MessageKind::Output, false, outputs);
+        messages.add(MessageKind::Input, false, inputs);
+        messages.add(MessageKind::Input, true, remote_inputs);
+        messages.count(counters);
     }
 
     /// Moves the round's values to the inbox, and delivers them. Tells whether any of them needs to be dropped.
@@ -201,18 +339,8 @@ impl Coordinator {
         }
         let (inputs, needs_drop) = deliver(emitted, routes, inbox, active);
         swap(&mut inbox.values, emitted);
-        self.tally.add(MessageKind::Input, false, inputs);
+        self.calls.inputs += inputs;
         needs_drop
-    }
-
-    fn tally_outputs(&mut self, imminent: usize) {
-        self.tally_exchange(MessageKind::Collect, imminent);
-        self.tally.add(MessageKind::Output, false, self.stage.emitted.len());
-    }
-
-    fn tally_exchange(&mut self, kind: MessageKind, simulators: usize) {
-        self.tally.add(kind, false, simulators);
-        self.tally.add(MessageKind::Done, false, simulators);
     }
 }
 
@@ -221,16 +349,16 @@ impl Coordinator {
 #[inline(never)]
 fn deliver(values: &[Emitted], routes: &Routes, inbox: &mut Inbox, receivers: &mut SlotSet) -> (usize, bool) {
     let (mut inputs, mut needs_drop) = (0, false);
-    let (mut span, mut end) = (Span::EMPTY, values.len());
+    let (mut route, mut end) = (&Route::EMPTY, values.len());
     for (index, emitted) in values.iter().enumerate().rev() {
         needs_drop |= emitted.value.needs_drop();
-        let own = routes.span(emitted.route);
+        let own = routes.get(emitted.route);
         inputs += own.len();
-        if !own.joins(span) {
-            inbox.deliver_to_all(routes.targets(span), index + 1..end, receivers);
-            (span, end) = (own, index + 1);
+        if !own.joins(route) {
+            inbox.deliver_to_all(routes.targets(route), index + 1..end, receivers);
+            (route, end) = (own, index + 1);
         }
     }
-    inbox.deliver_to_all(routes.targets(span), 0..end, receivers);
+    inbox.deliver_to_all(routes.targets(route), 0..end, receivers);
     (inputs, needs_drop)
 }

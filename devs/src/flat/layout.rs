@@ -1,17 +1,28 @@
 //! Which atomic models make up each block.
+//!
+//! A block runs on by itself until another has something to do, so an LP is fastest with one block. But a block is also
+//! what Time Warp rolls back, and what the kernel knows the distance of. So the models at an LP's [border](super::border)
+//! get small blocks of their own, and all the others share one.
 
 use std::any::TypeId;
 
-use warpdevs_kernel::{LpId, ObjectId, Partition};
+use rustc_hash::FxHashMap;
+use warpdevs_kernel::{LpId, ObjectId, Partition, Time};
 
+use super::border::{self, Spread};
 use crate::{
     network::{AtomicId, Network},
     table::Table,
 };
 
-/// The weight at which a block is full. Below it the kernel's cost for each bag shows; above it rollbacks undo work
-/// that the straggler did not touch.
+/// The weight for which the kernel's cost for each bag no longer shows. A model this heavy is a block of its own.
 const BLOCK_WEIGHT: u64 = 128;
+
+/// If the border is more than this fraction of an LP, the rest is not worth setting apart.
+const BORDER_SHARE: u64 = 4;
+
+/// Of the models of one type that declare a lookahead, the first and then one in so many are audited.
+const AUDIT_INTERVAL: u32 = 256;
 
 /// Where an atomic model runs.
 #[derive(Clone, Copy, Default)]
@@ -20,38 +31,44 @@ pub(super) struct Seat {
     pub(super) slot: u32,
 }
 
+/// Which outputs of an atomic model are [forecast](super::forecast).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Forecast {
+    Nothing,
+    /// Those for other blocks are, so that they can be sent ahead.
+    Exports,
+    /// All are, so that a false lookahead shows on any partition.
+    Everything,
+}
+
+/// The tables by atomic model have a last entry for the event source, if there is one.
 pub(super) struct Layout {
-    /// The atomic models of each block, by slot: those of one type together, in the order of their ids.
+    /// The atomic models of each block, by slot. Those with forecasts come last. Within either part, the models of one
+    /// type stand together, in the order of their ids.
     members: Table<AtomicId>,
     /// The LP of each block.
     pub(super) owners: Vec<LpId>,
-    /// For each atomic model, and last for the event source.
     pub(super) seats: Vec<Seat>,
+    pub(super) forecasts: Vec<Forecast>,
 }
 
 impl Layout {
     pub(super) fn new(network: &Network, partition: &Partition) -> Self {
-        let atomics = (0..partition.objects()).map(AtomicId);
-        let seats = vec![Seat::default(); atomics.len() + 1];
-        let mut layout = Self { members: Table::new(), owners: Vec::new(), seats };
-        if partition.lps() == 1 || atomics.len() == 0 {
-            layout.add_block(network, LpId::new(0), atomics.chain(network.event_source()).collect());
-            return layout;
+        let atomics = (0..partition.objects()).map(AtomicId).chain(network.event_source());
+        let (mut blocks, mut owners) = (Table::new(), Vec::new());
+        if partition.lps() == 1 || partition.objects() == 0 {
+            blocks.push_row(atomics);
+            return Self::with_blocks(network, &blocks, vec![LpId::new(0)]);
         }
-        let by_lp = atomics.map(|id| (partition.owner(ObjectId::new(id.get())).index(), id));
-        let by_lp = Table::from_pairs(partition.lps() as usize, by_lp);
+        let lps = (0..partition.objects()).map(|id| partition.owner(ObjectId::new(id)));
+        let lps: Vec<LpId> = lps.chain(network.event_source().map(|_| LpId::new(0))).collect();
+        let is_border = border::find(network, &lps, partition.lps());
+        let by_lp = Table::from_pairs(partition.lps() as usize, atomics.map(|id| (lps[id.index()].index(), id)));
         for lp in (0..partition.lps()).map(LpId::new) {
-            let mut rest = by_lp.row(lp.index());
-            while let Some(members) =
-                rest.split_off(..block_length(network, rest)).filter(|members| !members.is_empty())
-            {
-                layout.add_block(network, lp, members.to_vec());
-            }
+            divide(network, by_lp.row(lp.index()), &is_border, &mut blocks);
+            owners.resize(blocks.rows(), lp);
         }
-        if let Some(source) = network.event_source() {
-            layout.add_block(network, LpId::new(0), vec![source]);
-        }
-        layout
+        Self::with_blocks(network, &blocks, owners)
     }
 
     pub(super) fn blocks(&self) -> usize {
@@ -62,36 +79,93 @@ impl Layout {
         self.members.row(block.index())
     }
 
-    fn add_block(&mut self, network: &Network, lp: LpId, members: Vec<AtomicId>) {
-        let mut types: Vec<TypeId> = Vec::new();
-        let mut number = |id| {
-            let own = network.leaf(id).recipe.factory.atomic_type();
-            types.iter().position(|&known| known == own).unwrap_or_else(|| {
-                types.push(own);
-                types.len() - 1
-            })
-        };
-        let mut typed: Vec<(u32, AtomicId)> = members.into_iter().map(|id| (number(id) as u32, id)).collect();
-        typed.sort_by_key(|&(number, _)| number);
+    /// Models with the same key can be one group.
+    pub(super) fn group_key(&self, network: &Network, id: AtomicId) -> (bool, TypeId) {
+        (self.forecasts[id.index()] != Forecast::Nothing, network.leaf(id).recipe.factory.atomic_type())
+    }
 
-        let block = ObjectId::new(self.owners.len() as u32);
-        for (slot, &(_, id)) in (0..).zip(&typed) {
-            self.seats[id.index()] = Seat { block, slot };
+    /// Gives the models of each block their slots.
+    fn with_blocks(network: &Network, blocks: &Table<AtomicId>, owners: Vec<LpId>) -> Self {
+        let (seats, forecasts) = (vec![Seat::default(); blocks.size()], choose_forecasts(network, blocks));
+        let mut layout = Self { members: Table::new(), owners, seats, forecasts };
+        let (mut keys, mut ranked) = (Vec::new(), Vec::new());
+        for block in 0..blocks.rows() {
+            keys.clear();
+            ranked.extend(blocks.row(block).iter().map(|&id| {
+                let key = layout.group_key(network, id);
+                let group = keys.iter().position(|&known| known == key).unwrap_or_else(|| {
+                    keys.push(key);
+                    keys.len() - 1
+                });
+                ((key.0, group as u32), id)
+            }));
+            ranked.sort_by_key(|&(rank, _)| rank);
+            for (slot, &(_, id)) in (0..).zip(&ranked) {
+                layout.seats[id.index()] = Seat { block: ObjectId::new(block as u32), slot };
+            }
+            layout.members.push_row(ranked.drain(..).map(|(_, id)| id));
         }
-        self.members.push_row(typed.into_iter().map(|(_, id)| id));
-        self.owners.push(lp);
+        layout
     }
 }
 
-/// How many of these models make the next block. It goes somewhat past its weight to keep siblings together.
-fn block_length(network: &Network, atomics: &[AtomicId]) -> usize {
+/// Divides the models of one LP into blocks. Those at the border come first, so that in each round they run first, and
+/// their values travel while the others work.
+fn divide(network: &Network, atomics: &[AtomicId], is_border: &[bool], blocks: &mut Table<AtomicId>) {
+    let is_border = |id: &AtomicId| is_border[id.index()];
+    let weigh = |ids: &[AtomicId]| ids.iter().map(|&id| weight(network, id)).sum::<u64>();
+    let (mut heavy, light): (Vec<_>, Vec<_>) = atomics.iter().partition(|&&id| weight(network, id) >= BLOCK_WEIGHT);
+    let (mut border, mut interior): (Vec<_>, Vec<_>) = light.iter().copied().partition(is_border);
+
+    // The thinner the border, the more small blocks the LP can afford there.
+    let mut limit = BLOCK_WEIGHT * weigh(&border) / weigh(&light).max(1);
+    if limit * BORDER_SHARE > BLOCK_WEIGHT {
+        (border, interior, limit) = (light, Vec::new(), BLOCK_WEIGHT);
+    }
+    let mut rest = border.as_slice();
+    while let Some(members) = rest.split_off(..block_length(network, rest, limit)).filter(|ids| !ids.is_empty()) {
+        blocks.push_row(members.iter().copied());
+    }
+    heavy.sort_by_key(|id| !is_border(id));
+    heavy.into_iter().for_each(|id| blocks.push_row([id]));
+    if !interior.is_empty() {
+        blocks.push_row(interior);
+    }
+}
+
+/// How many of these models make the next block. It may weigh up to twice the limit, to keep siblings together.
+fn block_length(network: &Network, atomics: &[AtomicId], limit: u64) -> usize {
     let parent = |id| network.tree.node(network.leaf(id).component).parent;
-    let weight_of = |id| u64::from(network.leaf(id).recipe.weight.max(1));
-    let mut weight = 0;
+    let mut total = 0;
     let last = atomics.windows(2).position(|pair| {
-        weight += weight_of(pair[0]);
-        let limit = if parent(pair[0]) == parent(pair[1]) { 2 * BLOCK_WEIGHT } else { BLOCK_WEIGHT };
-        weight + weight_of(pair[1]) > limit
+        total += weight(network, pair[0]);
+        total + weight(network, pair[1]) > if parent(pair[0]) == parent(pair[1]) { 2 * limit } else { limit }
     });
     last.map_or(atomics.len(), |last| last + 1)
+}
+
+fn weight(network: &Network, id: AtomicId) -> u64 {
+    network.leaf(id).recipe.weight.max(1).into()
+}
+
+fn choose_forecasts(network: &Network, blocks: &Table<AtomicId>) -> Vec<Forecast> {
+    let mut forecasts = vec![Forecast::Nothing; blocks.size()];
+    let ids = (0..blocks.size() as u32).map(AtomicId);
+    let with_lookahead = ids.filter(|&id| network.leaf(id).recipe.link_delay() > Time::ZERO);
+    if blocks.rows() > 1 && with_lookahead.clone().next().is_some() {
+        let mut homes = vec![0; blocks.size()];
+        (0..blocks.rows()).for_each(|block| blocks.row(block).iter().for_each(|id| homes[id.index()] = block as u32));
+        let receivers = Spread::of_receivers(network, &homes);
+        let exports = |&id: &AtomicId| network.fanouts_of(id).any(|to| receivers[to].reaches_beyond(homes[id.index()]));
+        with_lookahead.clone().filter(exports).for_each(|id| forecasts[id.index()] = Forecast::Exports);
+    }
+    let mut seen = FxHashMap::<TypeId, u32>::default();
+    for id in with_lookahead {
+        let seen = seen.entry(network.leaf(id).recipe.factory.atomic_type()).or_default();
+        if seen.is_multiple_of(AUDIT_INTERVAL) {
+            forecasts[id.index()] = Forecast::Everything;
+        }
+        *seen += 1;
+    }
+    forecasts
 }

@@ -1,19 +1,24 @@
 //! The flat simulator (Jafer, Wainer, Bonaventura and Castro): no hierarchy, and no central clock.
 
 mod block;
+mod border;
 mod coordinator;
+mod forecast;
+mod groups;
 mod layout;
+mod lookahead;
 mod profile;
 mod routes;
 mod stepper;
 mod undo;
 
-use warpdevs_kernel::{Lookahead, Model, ObjectId, Partition, Time};
+use warpdevs_kernel::{Link, Lookahead, Model, ObjectId, Partition};
 
 pub use self::stepper::{StepError, Stepper};
 use self::{
     block::{Block, Message},
     layout::Layout,
+    lookahead::Boundary,
     routes::Routes,
 };
 use crate::{network::Network, record::Record};
@@ -21,12 +26,14 @@ use crate::{network::Network, record::Record};
 /// A network as a kernel model, flattened: the fast way to run it, under any protocol that keeps time order.
 ///
 /// Each kernel object is a *block* of atomic models with a flat coordinator, which routes values along direct couplings
-/// and touches only the models that are active. One LP has one block. Several LPs have small blocks, so that Time Warp
-/// undoes little for a straggler.
+/// and touches only the models that are active. An LP has one large block, and small ones for the models that exchange
+/// values with other LPs in no time. The blocks' links and lookaheads follow from the couplings, and from the
+/// [reaction](crate::Component::reaction) or [lookahead](crate::Component::lookahead) that atomic models declare.
 pub struct Flat<'a> {
     network: &'a Network,
     layout: Layout,
     routes: Routes,
+    boundaries: Vec<Boundary>,
 }
 
 impl<'a> Flat<'a> {
@@ -43,8 +50,8 @@ impl<'a> Flat<'a> {
     pub fn with_partition(network: &'a Network, partition: &Partition) -> Self {
         network.check(partition);
         let layout = Layout::new(network, partition);
-        let routes = Routes::new(network, &layout);
-        Self { network, layout, routes }
+        let (routes, boundaries) = (Routes::new(network, &layout), lookahead::boundaries(network, &layout));
+        Self { network, layout, routes, boundaries }
     }
 }
 
@@ -70,11 +77,12 @@ impl Model for Flat<'_> {
         }
     }
 
-    /// A block's outputs are its own events, which the protocol sees coming: time advances are the lookahead.
     fn lookahead(&self, id: ObjectId) -> Lookahead {
-        let border = self.routes.border(id);
-        let send_delay = if border.sends { Time::ZERO } else { Time::NEVER };
-        Lookahead::new(send_delay).with_reaction(border.reaction.unwrap_or(Time::NEVER))
+        self.boundaries[id.index()].lookahead
+    }
+
+    fn links(&self, id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
+        Some(self.links_of(id))
     }
 
     fn partition(&self, lps: u32) -> Partition {

@@ -75,25 +75,25 @@ impl<'a> Profiler<'a> {
     fn new(flat: &'a Flat<'a>, seed: u64) -> Self {
         let (network, block) = (flat.network, ObjectId::new(0));
         let mut coordinator = Coordinator::new(flat, block);
-        coordinator.start(Start::Fresh, flat.layout.members(block).len(), &Setting::new(network, Time::ZERO, seed, 0));
-        coordinator.stage.effects.records.clear();
+        coordinator.start(Start::Fresh, &Setting::new(network, Time::ZERO, seed, 0));
+        coordinator.stage.reports.records.clear();
         let profile = Profile::new(network.atomics().len() as u32);
         Self { flat, coordinator, seed, profile, transitions: 0, sent: vec![0; network.tree.owners.len()] }
     }
 
     fn can_go_on(&self) -> bool {
-        self.coordinator.stage.effects.fault.is_none() && self.transitions < Profile::MOST_TURNS
+        !self.coordinator.has_failed() && self.transitions < Profile::MOST_TURNS
     }
 
     /// Runs the rounds of one time.
     fn run(&mut self, now: Time) {
         let setting = Setting::new(self.flat.network, now, self.seed, MOST_ROUNDS).recording_transitions();
-        self.coordinator.collect(&setting);
+        self.coordinator.collect(&self.flat.routes, &setting);
         let mut round = 0;
         while self.coordinator.has_round() && self.can_go_on() {
             self.coordinator.stage.emitted.iter().for_each(|emitted| self.sent[emitted.origin.index()] += 1);
             self.coordinator.transition(&self.flat.routes, round, &setting);
-            for record in self.coordinator.stage.effects.records.drain(..) {
+            for record in self.coordinator.stage.reports.records.drain(..) {
                 if let Entry::Transition { atomic, kind, work, .. } = record.entry {
                     self.transitions += 1;
                     self.profile.add_turn(

@@ -53,7 +53,7 @@ impl<'a> Stepper<'a> {
     pub fn new(network: &'a Network, seed: u64) -> Self {
         let flat = Flat::new(network, 1);
         let mut coordinator = Coordinator::new(&flat, BLOCK);
-        coordinator.start(Start::Fresh, flat.layout.members(BLOCK).len(), &Setting::new(network, Time::ZERO, seed, 0));
+        coordinator.start(Start::Fresh, &Setting::new(network, Time::ZERO, seed, 0));
         Self { flat, coordinator, seed, round_limit: 100_000, now: Time::ZERO, inputs: Vec::new(), failure: None }
     }
 
@@ -67,7 +67,7 @@ impl<'a> Stepper<'a> {
 
     /// When the model next has something to do if no input comes before.
     pub fn next_time(&self) -> Time {
-        if self.coordinator.stage.effects.fault.is_some() { self.now } else { self.coordinator.next_time() }
+        if self.coordinator.has_failed() { self.now } else { self.coordinator.next_time() }
     }
 
     /// Gives `top` an input in the first round of the next step, after the network's own events.
@@ -93,13 +93,13 @@ impl<'a> Stepper<'a> {
         self.now = time;
         self.run_rounds();
 
-        let effects = &mut self.coordinator.stage.effects;
-        effects.records.sort_by_key(Record::rank);
-        let Some(fault) = effects.fault.take() else {
-            records.append(&mut effects.records);
+        let reports = &mut self.coordinator.stage.reports;
+        reports.records.sort_by_key(Record::rank);
+        let Some(fault) = reports.fault.take() else {
+            records.append(&mut reports.records);
             return Ok(());
         };
-        records.extend(effects.records.drain(..).filter(|record| record.phase < fault.phase));
+        records.extend(reports.records.drain(..).filter(|record| record.phase < fault.phase));
         let name = self.flat.network.path_of(fault.place);
         Err(self.failure.insert(StepError::Model { name, time, cause: fault.cause }).clone())
     }
@@ -120,13 +120,13 @@ impl<'a> Stepper<'a> {
 
     fn run_rounds(&mut self) {
         let setting = Setting::new(self.flat.network, self.now, self.seed, self.round_limit);
-        self.coordinator.collect(&setting);
+        self.coordinator.collect(&self.flat.routes, &setting);
         let emitted = &mut self.coordinator.stage.emitted;
         let events = emitted.iter().filter(|emitted| emitted.place == Place::ROOT).count() as u32;
         let inputs = self.inputs.drain(..).zip(events..);
         emitted.extend(inputs.map(|((port, value), order)| Emitted::new(value, port, Place::ROOT, order)));
         let mut round = 0;
-        while self.coordinator.has_round() && self.coordinator.stage.effects.fault.is_none() {
+        while self.coordinator.has_round() && !self.coordinator.has_failed() {
             self.coordinator.export(&self.flat, BLOCK, round, |_, _| unreachable!("there is one block"));
             self.coordinator.transition(&self.flat.routes, round, &setting);
             round += 1;

@@ -5,7 +5,7 @@ use warpdevs_kernel::{Context, ObjectId, Time, VirtualTime};
 
 use super::{Hierarchical, layout::Post};
 use crate::{
-    execution::{Effects, Emitted, Fault},
+    execution::{Emitted, Fault, Reports},
     network::PortId,
     record::{MessageKind, Phase},
 };
@@ -55,7 +55,7 @@ impl Content {
 /// A processor's handling of one message.
 pub(super) struct Turn<'t, 'c, 'n> {
     pub(super) context: &'t mut Context<'c, Hierarchical<'n>>,
-    pub(super) effects: &'t mut Effects,
+    pub(super) reports: &'t mut Reports,
     pub(super) latest: VirtualTime,
     pub(super) sender: ObjectId,
     pub(super) phase: Phase,
@@ -83,7 +83,7 @@ impl<'c, 'n> Turn<'_, 'c, 'n> {
     pub(super) fn pass(&mut self, port: PortId, emitted: &Emitted) {
         let network = self.model().network;
         if network.is_tapped(port) {
-            self.effects.tap(network, self.phase.round(), port, emitted);
+            self.reports.tap(network, self.phase.round(), port, emitted);
         }
     }
 }

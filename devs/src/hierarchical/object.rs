@@ -12,9 +12,9 @@ use super::{
     simulator::Simulator,
 };
 use crate::{
-    execution::{Effects, Setting, Start, count_transitions},
+    execution::{Reports, Setting, Start, count_transitions},
     network::Place,
-    record::{Entry, Message, Processor, Tally, Topic},
+    record::{Entry, Message, MessageCounts, Processor, Topic},
 };
 
 /// The kernel object of the hierarchical simulator.
@@ -22,8 +22,8 @@ use crate::{
 pub struct Actor {
     part: Part,
     /// The messages that it has received.
-    tally: Tally,
-    /// The latest virtual time of any of them. Sending from there keeps effects later than their causes under a
+    message_counts: MessageCounts,
+    /// The latest virtual time of any of them. Sending from there keeps reports later than their causes under a
     /// protocol with no time order too, which the kernel needs to tell what precedes a fault.
     latest: VirtualTime,
 }
@@ -45,7 +45,7 @@ impl Actor {
                 Part::Coordinator(Box::new(Coordinator::new(coupled, layout.team(coupled), layout.children(id).len())))
             }
         };
-        Self { part, tally: Tally::default(), latest: VirtualTime::ZERO }
+        Self { part, message_counts: MessageCounts::default(), latest: VirtualTime::ZERO }
     }
 
     fn start(&mut self, start: Start, context: &mut Context<'_, Hierarchical<'_>>) {
@@ -53,9 +53,9 @@ impl Actor {
             Part::Root(root) => root.start(start, context),
             Part::Coordinator(_) => {}
             Part::Simulator(simulator) => {
-                let mut effects = Effects::default();
-                simulator.start(start, &Setting::of(context.model().network, context), &mut effects);
-                effects.flush(context);
+                let mut reports = Reports::default();
+                simulator.start(start, &Setting::of(context.model().network, context), &mut reports);
+                reports.flush(context);
             }
         }
     }
@@ -79,24 +79,24 @@ impl<'a> Object<Hierarchical<'a>> for Actor {
     }
 
     fn execute(&mut self, bag: Bag<'_, Envelope>, context: &mut Context<'_, Hierarchical<'a>>) {
-        let (model, mut effects) = (context.model(), Effects::default());
+        let (model, mut reports) = (context.model(), Reports::default());
         self.latest = self.latest.max(context.now());
         let to = model.layout.post(context.id()).processor;
         for (sender, &Envelope { phase, ref content }) in bag.with_senders() {
             let from = model.layout.post(sender).processor;
-            self.tally.add(content.kind(), from.lp() != to.lp(), 1);
+            self.message_counts.add(content.kind(), from.lp() != to.lp(), 1);
             if model.network.listens_to(Topic::Messages) {
-                effects.record(phase, Place::ROOT, 0, Entry::Message(describe(content, from, to)));
+                reports.record(phase, Place::ROOT, 0, Entry::Message(describe(content, from, to)));
             }
-            let turn = &mut Turn { context, effects: &mut effects, latest: self.latest, sender, phase };
+            let turn = &mut Turn { context, reports: &mut reports, latest: self.latest, sender, phase };
             match &mut self.part {
                 Part::Root(root) => root.receive(content, turn),
                 Part::Coordinator(coordinator) => coordinator.receive(content, turn),
                 Part::Simulator(simulator) => simulator.receive(content, turn),
             }
-            effects.record_load(model.network, phase.round(), to.lp());
+            reports.record_load(model.network, phase.round(), || to.lp());
         }
-        effects.flush(context);
+        reports.flush(context);
     }
 
     fn count(&self, counters: &mut Counters) {
@@ -104,7 +104,7 @@ impl<'a> Object<Hierarchical<'a>> for Actor {
             Some(simulator) => simulator.group.count(counters),
             None => count_transitions(counters, 0, 0),
         }
-        self.tally.count(counters);
+        self.message_counts.count(counters);
     }
 }
 

@@ -4,7 +4,7 @@ use warpdevs_kernel::Time;
 
 use super::message::{Content, Done, Turn};
 use crate::{
-    execution::{Clock, Effects, Emitted, Fault, Group, Inbox, Setting, Start},
+    execution::{Descriptor, Emitted, Fault, Group, Inbox, Reports, Setting, Start},
     network::{AtomicId, Network},
 };
 
@@ -22,14 +22,14 @@ impl Simulator {
     pub(super) fn new(network: &Network, atomic: AtomicId) -> Self {
         let factory = &network.leaf(atomic).recipe.factory;
         let mut group = factory.new_group(1);
-        factory.build_into(&mut *group, Clock::new(network, atomic));
+        factory.build_into(&mut *group, Descriptor::new(network, atomic));
         Self { group, bag: Vec::new(), fault: None }
     }
 
     /// Runs before `I` arrives, so that the state is whole for a checkpoint from the start.
-    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>, effects: &mut Effects) {
-        self.group.start(start, setting, effects);
-        self.fault = effects.fault.take();
+    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>, reports: &mut Reports) {
+        self.group.start(start, setting, reports);
+        self.fault = reports.fault.take();
     }
 
     pub(super) fn receive(&mut self, content: &Content, turn: &mut Turn<'_, '_, '_>) {
@@ -39,7 +39,7 @@ impl Simulator {
             Content::Start => self.report(Some(self.group.next(0)), turn),
             Content::Collect => {
                 let mut outputs = Vec::new();
-                self.group.output(0, round, &setting, turn.effects, &mut outputs);
+                self.group.output(0, round, &setting, turn.reports, &mut outputs);
                 for emitted in outputs {
                     turn.pass(emitted.origin, &emitted);
                     turn.send_up(Content::Output(emitted.origin, emitted));
@@ -53,11 +53,11 @@ impl Simulator {
             Content::Transition => {
                 self.bag.sort_by_key(|(_, emitted)| emitted.position());
                 let mut inbox = Inbox::new(1);
-                inbox.values.extend(self.bag.iter().map(|(_, emitted)| emitted.received(network, round, turn.effects)));
+                inbox.values.extend(self.bag.iter().map(|(_, emitted)| emitted.received(network, round, turn.reports)));
                 for (index, (port, _)) in self.bag.drain(..).enumerate().rev() {
                     inbox.deliver(0, port, index as u32, 1);
                 }
-                self.group.transition(0, inbox.take(0), round, &setting, turn.effects);
+                self.group.transition(0, inbox.take(0), round, &setting, turn.reports);
                 self.report(Some(self.group.next(0)), turn);
             }
             Content::Sorted | Content::Output(..) | Content::Done(_) => unreachable!("a simulator has no children"),
@@ -65,7 +65,7 @@ impl Simulator {
     }
 
     fn report(&mut self, next: Option<Time>, turn: &mut Turn<'_, '_, '_>) {
-        let fault = self.fault.take().or(turn.effects.fault.take());
+        let fault = self.fault.take().or(turn.reports.fault.take());
         turn.send_up(Content::Done(Done { next, fault }));
     }
 }

@@ -2,7 +2,7 @@
 
 use warpdevs_kernel::{LpId, Partition};
 
-use super::{AtomicId, Leaf, Network, PortId, Role};
+use super::{AtomicId, Leaf, Network, PortId, Role, flatten::Fanout};
 
 /// A space is dealt out in up to so many bands for each LP, as long as each has at least so many cells.
 const MOST_BANDS: u64 = 4;
@@ -24,6 +24,23 @@ impl Network {
                 receivers.iter().filter_map(move |&input| Some((sender, port, self.tree.atomic_of(input)?)))
             })
         })
+    }
+
+    /// The number of fanouts. A fanout is a list of receivers, which senders may share. Going by fanouts, a bus of *m*
+    /// senders and *n* receivers costs *m* + *n*.
+    pub(crate) fn fanouts(&self) -> usize {
+        self.flattened.receivers.rows()
+    }
+
+    /// The fanouts that an atomic model or the event source sends to.
+    pub(crate) fn fanouts_of(&self, sender: AtomicId) -> impl DoubleEndedIterator<Item = usize> + Clone + '_ {
+        let fanouts = self.tree.port_ids(self.leaf(sender).component).map(|port| self.flattened.fanout(port));
+        fanouts.filter(|&fanout| fanout != Fanout::EMPTY).map(Fanout::index)
+    }
+
+    /// The atomic models that a fanout leads to.
+    pub(crate) fn receivers(&self, fanout: usize) -> impl DoubleEndedIterator<Item = AtomicId> + Clone + '_ {
+        self.flattened.receivers.row(fanout).iter().filter_map(|&port| self.tree.atomic_of(port))
     }
 
     /// A partition that costs next to nothing: ranges of atomic models of about equal weight.

@@ -160,7 +160,7 @@ impl Tree {
     }
 
     /// The ids of a component's ports.
-    pub(crate) fn port_ids(&self, component: ComponentId) -> impl Iterator<Item = PortId> + use<> {
+    pub(crate) fn port_ids(&self, component: ComponentId) -> impl DoubleEndedIterator<Item = PortId> + Clone + use<> {
         let end = self.nodes.get(component.index() + 1).map_or(self.owners.len() as u32, |next| next.first_port.0);
         (self.node(component).first_port.0..end).map(PortId)
     }

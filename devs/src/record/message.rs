@@ -117,9 +117,9 @@ impl Message {
 
 /// The messages of each kind, local and remote.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Tally([[u64; 2]; MessageKind::ALL.len()]);
+pub(crate) struct MessageCounts([[u64; 2]; MessageKind::ALL.len()]);
 
-impl Tally {
+impl MessageCounts {
     #[inline]
     pub(crate) fn add(&mut self, kind: MessageKind, remote: bool, messages: usize) {
         self.0[kind as usize][usize::from(remote)] += messages as u64;

@@ -6,7 +6,7 @@ mod order;
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{LpId, Time};
 
-pub(crate) use self::message::Tally;
+pub(crate) use self::message::MessageCounts;
 pub use self::{
     message::{Message, MessageKind, Processor},
     order::InOrder,

@@ -7,6 +7,7 @@ mod classic;
 mod coordinators;
 mod equivalence;
 mod failures;
+mod lookahead;
 mod metrics;
 mod random_model;
 mod realtime;

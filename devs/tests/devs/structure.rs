@@ -6,7 +6,7 @@ use std::sync::{
 };
 
 use warpdevs_devs::{Component, Coupled, Flat, Flaw, Hierarchical, In, Network, Ports, Time};
-use warpdevs_kernel::{Model, ObjectId, Simulation};
+use warpdevs_kernel::{Model, ObjectId, Partition, Simulation};
 
 use crate::{
     atomics::{IN, OUT, Relay, Script, secs},
@@ -204,7 +204,7 @@ fn the_default_partition_balances_weight_and_keeps_small_models_whole() {
 }
 
 #[test]
-fn a_block_is_small_builds_only_its_own_models_and_derives_its_lookahead() {
+fn only_the_border_of_an_lp_is_cut_into_small_blocks_and_links_and_reactions_are_derived() {
     let (mut top, built) = (Coupled::new(), Arc::new(AtomicU32::new(0)));
     let mut previous = None;
     for number in 0..4000 {
@@ -213,16 +213,24 @@ fn a_block_is_small_builds_only_its_own_models_and_derives_its_lookahead() {
             built.fetch_add(1, Ordering::Relaxed);
             Relay::default()
         });
-        let relay = top.add(&number.to_string(), relay.reaction(secs(number)));
+        // Of the models before the first border, two react at once, so the one before them lies at the border too.
+        let reaction = if (998..1000).contains(&number) { Time::ZERO } else { secs(1) };
+        let relay = top.add(&number.to_string(), relay.reaction(reaction));
         previous.replace(relay).inspect(|previous| top.connect(previous.output(OUT), relay.input(IN)));
     }
     let network = Network::new(top).unwrap();
-    let flat = Flat::new(&network, 2);
+    let flat = Flat::with_partition(&network, &Partition::blocks(4, 4000));
     assert_eq!(built.load(Ordering::Relaxed), 0);
-    let last = ObjectId::new(flat.objects() - 1);
-    assert_eq!([ObjectId::new(0), last].map(|block| flat.lookahead(block).send_delay()), [Time::ZERO, Time::NEVER]);
-    flat.build(ObjectId::new(0));
-    let size = built.load(Ordering::Relaxed);
-    assert!((1..=256).contains(&size));
-    assert_eq!([0, 1].map(|block| flat.lookahead(ObjectId::new(block)).reaction()), [Time::NEVER, secs(size.into())]);
+
+    let describe = |block| {
+        flat.build(block);
+        let links: Vec<_> = flat.links(block).unwrap().into_iter().map(|link| link.target().get()).collect();
+        (built.swap(0, Ordering::Relaxed), links, flat.lookahead(block).reaction())
+    };
+    let blocks: Vec<_> = (0..flat.objects()).map(ObjectId::new).map(describe).collect();
+    let first_lp =
+        [(1, vec![1], secs(1)), (1, vec![2], Time::ZERO), (1, vec![4], Time::ZERO), (997, vec![0], Time::NEVER)];
+    let second_lp = [(1, vec![6], secs(1)), (1, vec![7], secs(1)), (998, vec![5], secs(998))];
+    assert_eq!(blocks[..7], [&first_lp[..], &second_lp].concat());
+    assert_eq!(blocks.last(), Some(&(999, vec![], Time::NEVER)));
 }

@@ -26,14 +26,14 @@ impl Fault {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Effects {
+pub(crate) struct Reports {
     pub(crate) records: Vec<Record>,
     pub(crate) fault: Option<Box<Fault>>,
     /// The work of the transitions since the last record of it: of mere receivers, and of imminent models.
     pub(super) load: [u64; 2],
 }
 
-impl Effects {
+impl Reports {
     #[cold]
     pub(crate) fn fail(&mut self, phase: Phase, place: Place, cause: String) {
         if self.fault.as_ref().is_none_or(|first| (phase, place) < (first.phase, first.place)) {
@@ -48,10 +48,10 @@ impl Effects {
 
     /// Records the load of a round's transitions, once they are made.
     #[inline]
-    pub(crate) fn record_load(&mut self, network: &Network, round: u32, lp: LpId) {
-        let [receivers, imminent] = std::mem::take(&mut self.load);
-        if network.listens_to(Topic::Load) && receivers + imminent > 0 {
-            let load = Entry::Load { lp, work: receivers + imminent, imminent };
+    pub(crate) fn record_load(&mut self, network: &Network, round: u32, lp: impl FnOnce() -> LpId) {
+        if network.listens_to(Topic::Load) && self.load != [0; 2] {
+            let [receivers, imminent] = std::mem::take(&mut self.load);
+            let load = Entry::Load { lp: lp(), work: receivers + imminent, imminent };
             self.record(Phase::transitions(round), Place::ROOT, 0, load);
         }
     }
@@ -79,7 +79,12 @@ impl Effects {
     #[inline]
     pub(crate) fn flush<M: Model<Output = Record>>(&mut self, context: &mut Context<'_, M>) {
         if !self.records.is_empty() {
-            self.records.drain(..).for_each(|record| context.output(record));
+            self.hand_over(context);
         }
+    }
+
+    #[inline(never)]
+    fn hand_over<M: Model<Output = Record>>(&mut self, context: &mut Context<'_, M>) {
+        self.records.drain(..).for_each(|record| context.output(record));
     }
 }
