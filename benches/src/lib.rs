@@ -10,6 +10,8 @@
 //! assert!(rows.iter().any(|name| name == "phold/sparse/sequential/floor"));
 //! ```
 
+#[cfg(target_os = "linux")]
+pub mod delay;
 pub mod experiments;
 pub mod peers;
 pub mod stopwatch;

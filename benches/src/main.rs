@@ -12,6 +12,9 @@ enum Command {
     Peers(Box<peers::Options>),
     /// Runs the papers' experiments again, and writes one page with our figures beside theirs
     Experiments(experiments::Options),
+    /// Runs a command, such as mpirun, on a network of its own that delays every packet
+    #[cfg(target_os = "linux")]
+    Delay(warpdevs_benches::delay::Options),
     #[command(hide = true)]
     Stopwatch(stopwatch::Options),
     #[command(hide = true)]
@@ -22,6 +25,8 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Peers(options) => peers::compare(&options, &mut io::stdout(), &mut io::stderr()),
         Command::Experiments(options) => experiments::run(&options, &mut io::stderr()),
+        #[cfg(target_os = "linux")]
+        Command::Delay(options) => warpdevs_benches::delay::run(&options),
         Command::Stopwatch(options) => stopwatch::watch(&options),
         Command::WriteBytes { file, bytes } => peers::write_bytes(&file, bytes),
     };

@@ -25,8 +25,7 @@ impl Digest {
     #[inline]
     pub fn add<T: Serialize + ?Sized>(&mut self, key: Key, value: &T) {
         let mut hasher = Hasher(mix(key.owner()) ^ key.part());
-        // A value that refuses to serialize counts by the part that it wrote.
-        let _ = codec::encode_to(value, &mut hasher);
+        codec::hash(value, &mut hasher);
         self.0 = self.0.wrapping_add(mix(hasher.0));
     }
 

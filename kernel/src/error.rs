@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{LpId, VirtualTime};
+use crate::{LpId, VirtualTime, unwind::backtrace_of};
 
 /// Why a run failed. In a cluster every process gets the error, so it holds plain data.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
@@ -72,7 +72,7 @@ fn mebibytes(bytes: u64) -> f64 {
 }
 
 /// A model's error or panic: who, when and why.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
+#[derive(Clone, Debug, thiserror::Error, Serialize, Deserialize)]
 #[error("{name} at {}: {cause}", time.time())]
 pub struct Fault {
     pub(crate) time: VirtualTime,
@@ -80,12 +80,32 @@ pub struct Fault {
     pub(crate) rank: u64,
     pub(crate) name: String,
     pub(crate) cause: String,
+    #[serde(default)]
+    calls: Option<Box<str>>,
 }
+
+/// The backtrace is left out, since it depends on the protocol.
+impl PartialEq for Fault {
+    fn eq(&self, other: &Self) -> bool {
+        (self.time, self.rank, &self.name, &self.cause) == (other.time, other.rank, &other.name, &other.cause)
+    }
+}
+
+impl Eq for Fault {}
 
 impl Fault {
     /// A fault that a protocol finds in a model, such as a broken promise.
     pub fn new(time: VirtualTime, name: String, cause: String) -> Self {
-        Self { time, rank: 0, name, cause }
+        Self::ranked(time, 0, name, cause)
+    }
+
+    pub(crate) fn ranked(time: VirtualTime, rank: u64, name: String, cause: String) -> Self {
+        Self { time, rank, name, cause, calls: None }
+    }
+
+    /// Looks for the panic behind it among those of this thread.
+    pub(crate) fn find_backtrace(&mut self) {
+        self.calls = backtrace_of(&self.cause).map(String::into_boxed_str);
     }
 
     /// When it happened.
@@ -101,5 +121,10 @@ impl Fault {
     /// What went wrong.
     pub fn cause(&self) -> &str {
         &self.cause
+    }
+
+    /// The calls that led to it, if it is a panic and `RUST_BACKTRACE` is set.
+    pub fn backtrace(&self) -> Option<&str> {
+        self.calls.as_deref()
     }
 }

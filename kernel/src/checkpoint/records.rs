@@ -103,6 +103,16 @@ impl Records {
         self.put_encoded(key, &|bytes| codec::encode(value, bytes))
     }
 
+    /// Like [`Records::put`], and fails unless the value can be read back as an `R`. Some serde attributes show only then,
+    /// and a checkpoint that was reported as saved must open.
+    pub(crate) fn put_as<R: DeserializeOwned>(&mut self, key: Key, value: &impl Serialize) -> Result<(), RecordError> {
+        self.put_encoded(key, &|bytes| {
+            let start = bytes.len();
+            codec::encode(value, bytes)?;
+            codec::decode::<R>(&bytes[start..]).map(drop)
+        })
+    }
+
     fn put_encoded(
         &mut self,
         key: Key,

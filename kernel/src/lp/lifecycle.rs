@@ -178,7 +178,7 @@ impl<'m, M: Model> Lp<'m, M> {
                 while let Some(Event { id, message }) = pending.next_if(|event| event.id.target == id) {
                     events.push((id.time, id.sender, id.sequence, message));
                 }
-                records.put(ledger_key(id), &(&slot.ledger, &events))?;
+                records.put_as::<(Ledger, Vec<SavedEvent<M::Message>>)>(ledger_key(id), &(&slot.ledger, &events))?;
             }
         }
         Ok(())

@@ -184,7 +184,7 @@ impl<'a, M: Model> Context<'a, M> {
     /// Fails in the name of a component within the object. Of faults at one virtual time, the least `rank` is reported.
     #[cold]
     pub fn fail_as(&mut self, rank: u64, name: impl Display, cause: impl Display) {
-        let fault = Fault { time: self.now, rank, name: name.to_string(), cause: cause.to_string() };
+        let fault = Fault::ranked(self.now, rank, name.to_string(), cause.to_string());
         self.emit(Content::Fault(Box::new(fault)));
         self.ledger.sent = Ledger::SUSPENDED;
     }

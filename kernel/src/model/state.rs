@@ -2,7 +2,8 @@
 
 use crate::{Data, Digest, Key, RecordError, Records};
 
-/// A state that can be copied, hashed and checkpointed. Every `Clone` serde type is one.
+/// A state that can be copied, hashed and checkpointed. Every `Clone` serde type is one, but a checkpoint refuses the
+/// attributes that the [encoding](crate::codec) does not support.
 ///
 /// Implement it by hand only for a type that holds several components, and key each by its identity in the model:
 /// then the digest and checkpoints do not depend on how the components are grouped.
@@ -23,7 +24,7 @@ impl<T: Data> State for T {
     }
 
     fn save(&self, key: Key, records: &mut Records) -> Result<(), RecordError> {
-        records.put(key, self)
+        records.put_as::<Self>(key, self)
     }
 
     fn restore(&mut self, key: Key, records: &Records) -> Result<(), RecordError> {

@@ -11,6 +11,7 @@ use crate::{
     Counters, Digest, Error, LpId, Model, RecordError, Records, Statistics, Time, VirtualTime,
     codec::CodecError,
     lp::{Announcement, Shape},
+    output::Content,
     protocol::{Lp, Memory, Packet, Step},
     transport::{Batch, Endpoint, Kind},
 };
@@ -151,7 +152,12 @@ impl<M: Model> Engine for Typed<'_, M> {
     fn take_committed(&mut self) -> (Progress, Option<Batch>) {
         let lp = &mut self.lp;
         let (processed, undone) = (lp.statistics.processed_events, lp.statistics.undone_events);
-        let emissions = if lp.effects.emitted.is_empty() { Vec::new() } else { lp.take_committed() };
+        let mut emissions = if lp.effects.emitted.is_empty() { Vec::new() } else { lp.take_committed() };
+        let faults = emissions.iter_mut().filter_map(|emission| match &mut emission.content {
+            Content::Fault(fault) => Some(fault),
+            _ => None,
+        });
+        faults.min_by_key(|fault| (fault.time, fault.rank)).into_iter().for_each(|first| first.find_backtrace());
         let batch = (!emissions.is_empty()).then(|| Batch::new(lp.id(), Kind::Emissions, emissions));
         (Progress { frontier: lp.frontier, processed, undone }, batch)
     }

@@ -51,8 +51,11 @@ impl Worker for Supervisor<'_> {
                 untold.take().map_or_else(|| self.post.collect(endpoint, |_| Ok(())).map(|()| Step::Idle), Err)
             }
         };
-        let step = stepped.unwrap_or_else(|error| {
+        let step = stepped.unwrap_or_else(|mut error| {
             self.runner = Err(None);
+            if let Error::Model(fault) = &mut error {
+                fault.find_backtrace();
+            }
             self.post.tell(endpoint, Note::Failed(Box::new(error)));
             Step::Worked
         });

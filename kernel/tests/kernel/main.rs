@@ -4,6 +4,7 @@ mod broken_protocols;
 mod check_rollback;
 mod checkpoints;
 mod clusters;
+mod encoding;
 mod faults;
 mod forgotten_channel;
 mod links;
