@@ -158,7 +158,8 @@ mod tests {
     #[test]
     fn objects_and_rows_of_cells_take_few_entries() {
         assert!(extents_of((0..5000).flat_map(|object| [(object, 0), (object, u64::MAX)]).collect()) < 30);
-        let tile = |left: u64| (0..10u64).flat_map(move |row| (left..left + 100).map(move |column| (7, 300 * row + column)));
+        let tile =
+            |left: u64| (0..10u64).flat_map(move |row| (left..left + 100).map(move |column| (7, 300 * row + column)));
         assert_eq!(extents_of([200, 0, 100].into_iter().flat_map(tile).collect()), 30);
     }
 

@@ -10,8 +10,9 @@ use std::{
 use crossbeam_channel::{Receiver, Sender};
 
 use super::{
-    Batch, Endpoint, LP_MEMORY, Worker,
+    Batch, Endpoint, LP_MEMORY, Start,
     backoff::{Backoff, LONGEST_WAIT},
+    cores::Claims,
 };
 use crate::{LpId, protocol::Step};
 
@@ -26,6 +27,8 @@ pub(super) struct Host {
     /// Unbounded, because bounded channels in a cycle deadlock. The protocols bound what is in transit.
     inboxes: Vec<(Sender<Batch>, Receiver<Batch>)>,
     has_cores: bool,
+    /// They are kept if there are several threads and a core for each.
+    claims: Option<Claims>,
     epoch: Instant,
     is_abandoned: AtomicBool,
 }
@@ -43,7 +46,8 @@ impl Host {
     /// `has_cores` says whether each of these LPs has a core to itself.
     pub(super) fn new(lps: Range<u32>, has_cores: bool) -> Self {
         let inboxes = lps.clone().map(|_| crossbeam_channel::unbounded()).collect();
-        Self { lps, inboxes, has_cores, epoch: Instant::now(), is_abandoned: AtomicBool::new(false) }
+        let claims = (has_cores && lps.len() > 1).then(Claims::new);
+        Self { lps, inboxes, has_cores, claims, epoch: Instant::now(), is_abandoned: AtomicBool::new(false) }
     }
 
     /// The LP that runs on the caller's thread.
@@ -71,13 +75,22 @@ impl Host {
                 self.abandon();
                 return Err(format!("cannot start the thread of LP {lp}: {cause}"));
             }
+            if self.claims.is_some() {
+                // The new thread may be waiting for this core, and needs it for a moment to move to another.
+                thread::yield_now();
+            }
         }
         Ok(())
     }
 
-    /// Steps a worker until it is done or the run is abandoned.
-    pub(super) fn drive(&self, mut worker: Box<dyn Worker + '_>, port: &mut impl Port) {
+    /// Starts an LP's worker, and steps it until it is done or the run is abandoned.
+    pub(super) fn drive(&self, lp: LpId, start: &Start<'_, '_>, port: &mut impl Port) {
+        let mut core = None;
+        let mut keep_apart = || self.claims.iter().for_each(|claims| claims.keep_apart(&mut core));
+        keep_apart();
+        let mut worker = start(lp);
         while !self.is_abandoned.load(Ordering::Relaxed) {
+            keep_apart();
             match worker.step(port) {
                 Step::Worked => port.exchange(),
                 Step::Idle => port.wait(),
@@ -90,11 +103,6 @@ impl Host {
     pub(super) fn abandon(&self) {
         self.is_abandoned.store(true, Ordering::Relaxed);
     }
-}
-
-/// How many cores this process may use.
-pub(super) fn cores() -> u32 {
-    thread::available_parallelism().map_or(1, |cores| cores.get() as u32)
 }
 
 /// An LP's way to the others of its process. Batches move as they are.

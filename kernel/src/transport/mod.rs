@@ -2,6 +2,7 @@
 
 mod backoff;
 mod batch;
+mod cores;
 mod host;
 #[cfg(feature = "mpi")]
 mod mpi;

@@ -3,7 +3,7 @@
 use std::thread;
 
 use super::{
-    Start, Transport,
+    Start, Transport, cores,
     host::{self, Host},
 };
 use crate::Error;
@@ -31,8 +31,8 @@ impl Transport for Threads {
     }
 
     fn run(&self, start: &Start<'_, '_>) -> Result<(), Error> {
-        let host = Host::new(0..self.lps, self.lps == 1 || host::cores() >= self.lps);
-        let drive = |lp| host.drive(start(lp), &mut host.channels(lp));
+        let host = Host::new(0..self.lps, self.lps == 1 || cores::count() >= self.lps);
+        let drive = |lp| host.drive(lp, start, &mut host.channels(lp));
         thread::scope(|scope| {
             host.spawn_others(scope, drive).map_err(Error::Transport)?;
             drive(host.first());

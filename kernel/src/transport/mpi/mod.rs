@@ -69,12 +69,12 @@ impl Transport for Mpi<'_> {
         let relay = Relay::new(lps);
         let mut gateway = Gateway::new(self.world, self.layout, &host, &relay);
         let drive_other = |lp| {
-            host.drive(start(lp), &mut relay.port(host.channels(lp)));
+            host.drive(lp, start, &mut relay.port(host.channels(lp)));
             relay.sign_off();
         };
         thread::scope(|scope| match host.spawn_others(scope, drive_other) {
             Ok(()) => {
-                host.drive(start(host.first()), &mut gateway);
+                host.drive(host.first(), start, &mut gateway);
                 gateway.serve_others();
             }
             Err(cause) => gateway.fail(cause),

@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 use super::parting;
 use crate::{
     Data, Error, codec,
-    transport::{backoff::Backoff, host},
+    transport::{backoff::Backoff, cores},
 };
 
 /// All the ranks that a launcher such as `mpirun` has started. It serves any number of runs, one after the other.
@@ -145,7 +145,7 @@ impl World {
 
     /// Whether this rank can give that many threads a core each.
     pub(super) fn has_cores_for(&self, threads: u32) -> bool {
-        host::cores() / self.sharers >= threads
+        cores::count() / self.sharers >= threads
     }
 
     /// The one collective operation between runs. Since there is no other, ranks that are at different points still meet.
