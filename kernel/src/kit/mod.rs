@@ -112,7 +112,7 @@ fn trial<P: Protocol>(protocol: &P, seed: u64) -> Result<Statistics, String> {
     let interrupt = AtomicBool::new(false);
     let interrupt_after = if random.below(8) == 0 { random.below(60) as usize } else { usize::MAX };
 
-    let fickle_memory = (random.below(4) == 0).then_some(seed);
+    let memory_seed = (random.below(4) == 0).then_some(seed);
     let mut transport = Simulated::new(lps).hostile(seed).patience(PATIENCE);
     if random.below(8) == 0 {
         // Protocols size their steps and bounds by time, so heavy events reach those in a short run.
@@ -128,7 +128,7 @@ fn trial<P: Protocol>(protocol: &P, seed: u64) -> Result<Statistics, String> {
         .transport(transport)
         .partition(Partition::from_owners(lps, owners))
         .interrupt(&interrupt);
-    simulation.settings.fickle_memory = fickle_memory;
+    simulation.settings.memory_seed = memory_seed;
     let outcome = simulation.run_into(&mut trace);
 
     model.checks_fifo = false;

@@ -82,7 +82,7 @@ impl<'a> Shared<'a> {
             let given = format!("{} objects on {} LPs", partition.objects(), partition.lps());
             return Err(Error::Settings(format!("the partition has {given}, not {objects} objects on {lps} LPs")));
         }
-        let gauge = match (settings.fickle_memory, settings.memory_limit) {
+        let gauge = match (settings.memory_seed, settings.memory_limit) {
             (Some(seed), _) => Gauge::Random(seed),
             (None, Some(limit)) => Gauge::limited(limit, lps),
             (None, None) => Gauge::Unlimited,

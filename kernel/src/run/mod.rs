@@ -53,8 +53,8 @@ pub(crate) struct Settings<'a> {
     pub(crate) seed: u64,
     pub(crate) round_limit: u32,
     memory_limit: Option<u64>,
-    /// Makes memory seem to come and go, by this seed.
-    pub(crate) fickle_memory: Option<u64>,
+    /// With a seed, the memory readings are drawn at random. The proof kit uses this.
+    pub(crate) memory_seed: Option<u64>,
     interrupt: Option<&'a AtomicBool>,
     identity: String,
     checkpoint: Option<PathBuf>,
@@ -91,7 +91,7 @@ impl<'a, M: Model> Simulation<'a, M> {
             seed: 0,
             round_limit: 100_000,
             memory_limit: None,
-            fickle_memory: None,
+            memory_seed: None,
             interrupt: None,
             identity: if M::LAYERED { String::new() } else { format!("{} objects", model.objects()) },
             checkpoint: None,

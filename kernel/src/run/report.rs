@@ -99,7 +99,7 @@ statistics! {
     useful_seconds: f64,
     /// The share of the time spent on events that falls to undone ones.
     undone_seconds: f64,
-    /// Time with no event to run.
+    /// Time with no event to run, once the objects of all LPs have been built.
     waiting_seconds: f64,
     /// Time spent on sending, receiving and writing results.
     communication_seconds: f64,

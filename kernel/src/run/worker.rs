@@ -94,6 +94,8 @@ struct Runner<'a> {
     has_seen_interrupt: bool,
     memory: Memory,
     next_gauge_reading: Duration,
+    /// When the first stretch began. Building the objects counts neither as work nor as waiting.
+    started: Option<Duration>,
     /// When the last step ended, unless the LP has had to wait since.
     last_step: Option<Duration>,
     /// The time spent so far on events, and on their mail.
@@ -112,6 +114,7 @@ impl<'a> Runner<'a> {
             has_seen_interrupt: false,
             memory: Memory::Ample,
             next_gauge_reading: Duration::ZERO,
+            started: None,
             last_step: None,
             working: Duration::ZERO,
             communicating: Duration::ZERO,
@@ -203,6 +206,7 @@ impl<'a> Runner<'a> {
     fn obey(&mut self, order: Order, post: &mut Post, endpoint: &mut dyn Endpoint) -> Result<(), Error> {
         match order {
             Order::Run(end, shape) => {
+                self.started.get_or_insert_with(|| endpoint.now());
                 self.shared.forget_records();
                 self.engine.start(end, shape);
                 self.phase = Phase::Running;
@@ -246,7 +250,8 @@ impl<'a> Runner<'a> {
         statistics.useful_seconds = self.working.as_secs_f64() * statistics.efficiency();
         statistics.undone_seconds = self.working.as_secs_f64() - statistics.useful_seconds;
         statistics.communication_seconds = self.communicating.as_secs_f64();
-        statistics.waiting_seconds = now.saturating_sub(self.working + self.communicating).as_secs_f64();
+        let running = self.started.map_or(Duration::ZERO, |started| now - started);
+        statistics.waiting_seconds = running.saturating_sub(self.working + self.communicating).as_secs_f64();
         Summary { digest, lps: vec![(self.id, statistics)], counters, peak_memory_bytes: self.shared.sign_off() }
     }
 }

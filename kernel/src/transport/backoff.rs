@@ -5,9 +5,11 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// With a core for each LP, an answer usually comes sooner than a sleeping thread would wake.
-const SPIN: Duration = Duration::from_micros(30);
-const YIELD: Duration = Duration::from_micros(500);
+/// With a core for each LP, an answer usually comes sooner than a sleeping thread would wake. Such an LP spins for the
+/// first of these times, and sleeps only after the second, which is longer than a round trip on a slow network.
+const WITH_CORE: (Duration, Duration) = (Duration::from_micros(30), Duration::from_millis(3));
+/// Without a core of its own, a thread that spins only keeps the others from answering.
+const WITHOUT_CORE: (Duration, Duration) = (Duration::ZERO, Duration::from_micros(500));
 
 /// An idle LP is stepped at least this often, so that it sees an interrupt.
 pub(super) const LONGEST_WAIT: Duration = Duration::from_millis(5);
@@ -15,20 +17,21 @@ pub(super) const LONGEST_WAIT: Duration = Duration::from_millis(5);
 /// One wait: it spins, then offers the core to others, and then it is time to sleep.
 pub(super) struct Backoff {
     started: Instant,
-    spin: Duration,
+    spin_until: Duration,
+    yield_until: Duration,
 }
 
 impl Backoff {
-    /// Without a core of its own, a thread that spins only keeps the others from answering.
     pub(super) fn new(has_core: bool) -> Self {
-        Self { started: Instant::now(), spin: if has_core { SPIN } else { Duration::ZERO } }
+        let (spin_until, yield_until) = if has_core { WITH_CORE } else { WITHOUT_CORE };
+        Self { started: Instant::now(), spin_until, yield_until }
     }
 
     /// Lets a moment pass. Once the caller should sleep instead, returns how long it has waited.
     pub(super) fn pause(&self) -> Option<Duration> {
         match self.started.elapsed() {
-            waited if waited < self.spin => hint::spin_loop(),
-            waited if waited < YIELD => thread::yield_now(),
+            waited if waited < self.spin_until => hint::spin_loop(),
+            waited if waited < self.yield_until => thread::yield_now(),
             waited => return Some(waited),
         }
         None

@@ -21,6 +21,12 @@ use crate::{
     },
 };
 
+/// An LP that has work goes on with it for this many times as long as its last exchange took. Over TCP a message costs
+/// as much as a step, so the packets of several steps then share one. Over shared memory nothing is held back.
+const WORK_PER_EXCHANGE: u32 = 6;
+/// An exchange in which the thread lost its core must not hold back the next for long.
+const LONGEST_HOLD: Duration = Duration::from_micros(500);
+
 pub(super) struct Gateway<'a> {
     world: &'a World,
     layout: Layout,
@@ -30,6 +36,7 @@ pub(super) struct Gateway<'a> {
     wire: Wire<'a>,
     readers: FxHashMap<u32, Reader>,
     failure: Option<Failure>,
+    next_exchange: Duration,
 }
 
 /// Why a rank has given up the run.
@@ -42,7 +49,8 @@ struct Failure {
 impl<'a> Gateway<'a> {
     pub(super) fn new(world: &'a World, layout: Layout, host: &'a Host, relay: &'a Relay) -> Self {
         let (channels, wire) = (host.channels(host.first()), Wire::new(world));
-        Self { world, layout, host, channels, relay, wire, readers: FxHashMap::default(), failure: None }
+        let (readers, failure, next_exchange) = Default::default();
+        Self { world, layout, host, channels, relay, wire, readers, failure, next_exchange }
     }
 
     /// Gives up the run. The other ranks hear of it when this one closes.
@@ -119,7 +127,7 @@ impl<'a> Gateway<'a> {
 
     /// Puts the batches that have arrived into their LPs' inboxes.
     fn deliver(&mut self) -> bool {
-        let Self { world, layout, host, channels, relay, wire, readers, failure } = self;
+        let Self { world, layout, host, channels, relay, wire, readers, failure, .. } = self;
         let here = world.rank();
         wire.poll(|rank, piece| {
             let reader = readers.entry(rank).or_default();
@@ -193,6 +201,11 @@ impl Port for Gateway<'_> {
     }
 
     fn exchange(&mut self) {
-        self.pump();
+        let began = self.now();
+        if began >= self.next_exchange {
+            self.pump();
+            let ended = self.now();
+            self.next_exchange = ended + (WORK_PER_EXCHANGE * (ended - began)).min(LONGEST_HOLD);
+        }
     }
 }
