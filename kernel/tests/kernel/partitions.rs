@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use warpdevs_kernel::{
-    Context, LpId, ObjectId, Partition, Random, Simulation, Time, VirtualTime,
+    Bag, Context, Link, LpId, Model, Object, ObjectId, Partition, Random, Simulation, Time, VirtualTime,
     partition::{Graph, Method, Partitioner, Profile, Subject, Trial},
     protocol::TimeWarp,
     transport::Simulated,
@@ -167,7 +167,7 @@ fn odd_graphs_are_partitioned() {
         let edges = (0..count * random.below(4) / 2).map(|_| (random.below(hubs), random.below(count), weight(random)));
         let graph = graph(weights, edges.collect::<Vec<_>>());
         let cycles = (0..random.below(30)).map(|_| (0..count).filter(|_| random.below(9) == 0).collect()).collect();
-        let (subject, lps) = (Drawn { graph, cycles }, [1, 2, 3, 8, 50][random.below(5) as usize]);
+        let (subject, lps) = (Drawn { graph, cycles }, [1, 2, 3, 9, 50][random.below(5) as usize]);
         for &method in Method::ALL {
             let partition = subject.partition(method, lps);
             assert_eq!((partition.objects(), partition.lps()), (count, lps), "{method}, seed {seed}");
@@ -215,6 +215,56 @@ fn a_kernel_models_graph_is_learnt_from_its_messages() {
         let report = run.transport(Simulated::new(4)).partition(partition).run().unwrap();
         assert_eq!(report.statistics.remote_messages, 0, "{method}");
         assert!(report.lps.iter().all(|lp| lp.objects == 16), "{method}");
+    }
+}
+
+/// A ring in which each object links to the one `step` further on. It sends nothing, so a profile would show no edge.
+struct Linked {
+    objects: u32,
+    step: u32,
+    /// An object that declares no links.
+    undeclared: Option<u32>,
+}
+
+impl Model for Linked {
+    type Object = ();
+    type Message = ();
+    type Output = ();
+
+    fn objects(&self) -> u32 {
+        self.objects
+    }
+
+    fn build(&self, _: ObjectId) {}
+
+    fn links(&self, id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
+        let link = Link::new(ObjectId::new((id.get() + self.step) % self.objects), Time::ZERO);
+        (Some(id.get()) != self.undeclared).then_some([link])
+    }
+}
+
+impl Object<Linked> for () {
+    fn execute(&mut self, _: Bag<()>, _: &mut Context<Linked>) {}
+}
+
+#[test]
+fn declared_links_give_the_graph_and_a_default_partition_that_beats_blocks() {
+    // With this step the ring jumps all over the range of ids.
+    let scattered = Linked { objects: 6000, step: 2393, undeclared: None };
+    let partitioner = Partitioner::new(&scattered);
+    let graph = partitioner.graph();
+    assert_eq!(graph.edges().count(), 6000);
+    for lps in [2, 7, 64] {
+        let partition = scattered.partition(lps);
+        assert_eq!(partition, partitioner.partition(Method::Multilevel, lps).unwrap());
+        assert!(graph.cut(&partition) <= 2 * u64::from(lps) && graph.balance(&partition) < 1.05, "{lps} LPs");
+    }
+}
+
+#[test]
+fn blocks_stay_the_default_where_they_are_as_good_or_links_are_missing() {
+    for (objects, step, undeclared) in [(6000, 1, None), (40, 1, None), (6000, 2393, Some(5999)), (3, 1, None)] {
+        assert_eq!(Linked { objects, step, undeclared }.partition(4), Partition::blocks(4, objects));
     }
 }
 
