@@ -47,6 +47,7 @@
 //!   speculative path vanishes with the rollback.
 //! - The [`Digest`] is the same.
 
+mod auto;
 mod checkpoint;
 pub mod codec;
 mod digest;
@@ -70,11 +71,12 @@ pub mod transport;
 mod unwind;
 
 pub use self::{
+    auto::{Auto, Leg, LegReport},
     checkpoint::{Checkpoint, Key, RecordError, Records},
     digest::Digest,
     error::{Error, Fault},
     id::{LpId, ObjectId},
-    model::{Bag, Context, Data, Journal, Link, Lookahead, Model, Object, Reversible, State, Timer},
+    model::{Bag, Context, Data, Journal, Link, Lookahead, Model, Object, Restriction, Reversible, State, Timer},
     output::{Output, Sink},
     partition::Partition,
     random::Random,

@@ -134,6 +134,16 @@ impl Records {
         Ok(())
     }
 
+    /// Takes over the values of other records that are in memory.
+    pub(crate) fn append(&mut self, mut other: Self) {
+        self.places.take();
+        if self.bytes.is_empty() {
+            self.bytes = other.bytes;
+        } else {
+            self.bytes.append(&mut other.bytes);
+        }
+    }
+
     pub(super) fn flush(&mut self) {
         if let Some(outlet) = &self.outlet {
             lock(outlet).append(&self.bytes);

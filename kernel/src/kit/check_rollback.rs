@@ -36,6 +36,10 @@ impl<M: Model> Process<M, ()> for CheckRollback {
         if bag.time() >= lp.end() {
             return Ok(Step::Done);
         }
+        if lp.environment.model.restriction(bag.target()).is_some() {
+            lp.execute(VirtualTime::NEVER, 1, |_, _, _| unreachable!("there is no other LP"))?;
+            return Ok(Step::Worked);
+        }
         let mut events = Vec::new();
         if !lp.take_bag(bag, &mut events)? {
             return Ok(Step::Worked);

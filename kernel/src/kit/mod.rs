@@ -10,6 +10,7 @@
 
 pub(crate) mod check_rollback;
 mod random_model;
+mod reshaping;
 mod topology;
 
 use std::{
@@ -18,17 +19,21 @@ use std::{
     time::Duration,
 };
 
-use self::random_model::{RandomModel, Seen};
+use self::{
+    random_model::{RandomModel, Seen},
+    reshaping::RandomPilot,
+};
 use crate::{
-    Error, LpId, Model, Output, Partition, Random, Report, Simulation, Sink, Statistics, StopReason, Time,
-    protocol::Protocol, transport::Simulated,
+    Error, Leg, LpId, Model, Output, Partition, Random, Report, Simulation, Sink, Statistics, StopReason, Time,
+    auto::run_legs, protocol::Protocol, run::Balancing, transport::Simulated,
 };
 
 /// Checks a protocol against the sequential trace, and for termination.
 ///
 /// Each seed stands for one model, partition and schedule. They cover ties, fan-out, zero-delay chains thousands long,
-/// sparse, one-way and disconnected graphs, cancelled timers, GVT at time zero, empty LPs, heavy events, faults on
-/// speculative paths and faults that commit, memory that runs out, and interrupts. The kernel itself checks on each
+/// sparse, one-way and disconnected graphs, cancelled timers, objects that cannot be undone, GVT at time zero, empty LPs, heavy events, faults on
+/// speculative paths and faults that commit, memory that runs out, interrupts, objects that move between
+/// stretches, and legs on other numbers of LPs and under another protocol. The kernel itself checks on each
 /// that no LP commits past a message in transit.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
@@ -106,30 +111,37 @@ fn trial<P: Protocol>(protocol: &P, seed: u64) -> Result<Statistics, String> {
     };
     let lps = (1..=wanted).rev().chain(wanted..=64).find(|&lps| protocol.objection(lps).is_none());
     let lps = lps.ok_or("it objects to every number of LPs up to 64")?;
-    let owners = (0..model.objects()).map(|_| LpId::new(random.below(lps))).collect();
     let until =
         if random.below(4) == 0 { Time::from_nanos(random.below(model.span() + 1).into()) } else { Time::NEVER };
     let interrupt = AtomicBool::new(false);
     let interrupt_after = if random.below(8) == 0 { random.below(60) as usize } else { usize::MAX };
-
     let memory_seed = (random.below(4) == 0).then_some(seed);
-    let mut transport = Simulated::new(lps).hostile(seed).patience(PATIENCE);
-    if random.below(8) == 0 {
-        // Protocols size their steps and bounds by time, so heavy events reach those in a short run.
-        transport = transport.event_cost(Duration::from_millis(1));
-    }
+    // Protocols size their steps and bounds by time, so heavy events reach those in a short run.
+    let is_heavy = random.below(8) == 0;
+    let (moves_objects, has_legs) = (random.below(8) == 0, random.below(8) == 0 && !model.is_long());
 
-    model.checks_fifo = !is_ordered && until == Time::NEVER && interrupt_after == usize::MAX;
+    let is_cut = until < Time::NEVER || interrupt_after < usize::MAX || moves_objects || has_legs;
+    model.checks_fifo = !is_ordered && !is_cut;
     let mut trace = Trace { outputs: Vec::new(), interrupt: &interrupt, interrupt_after };
-    let mut simulation = Simulation::new(&model)
-        .seed(seed)
-        .until(until)
-        .protocol(protocol)
-        .transport(transport)
-        .partition(Partition::from_owners(lps, owners))
-        .interrupt(&interrupt);
-    simulation.settings.memory_seed = memory_seed;
-    let outcome = simulation.run_into(&mut trace);
+    let choices = (1..=lps.max(4)).filter(|&lps| lps == 1 || protocol.objection(lps).is_none()).collect();
+    let pilot = RandomPilot { random: Random::new(seed, 4), choices, odds: if has_legs { 2 } else { u32::MAX } };
+    let outcome = run_legs(Leg::first(lps, Box::new(pilot)), |leg| {
+        let owners = (0..model.objects()).map(|_| LpId::new(random.below(leg.lps()))).collect();
+        let transport = Simulated::new(leg.lps()).hostile(seed).patience(PATIENCE);
+        let mut simulation = Simulation::new(&model)
+            .seed(seed)
+            .until(until)
+            .leg(leg)
+            .transport(if is_heavy { transport.event_cost(Duration::from_millis(1)) } else { transport })
+            .partition(Partition::from_owners(leg.lps(), owners))
+            .interrupt(&interrupt);
+        simulation.settings.memory_seed = memory_seed;
+        simulation.settings.balancing = moves_objects.then_some(Balancing::AtRandom(seed));
+        match leg.lps() {
+            1 if lps > 1 => simulation.run_into(&mut trace),
+            _ => simulation.protocol(protocol).run_into(&mut trace),
+        }
+    });
 
     model.checks_fifo = false;
     let reached = outcome.as_ref().ok().filter(|report| report.stop_reason == StopReason::Interrupted);

@@ -1,20 +1,23 @@
 //! Random models that make any mistake in ordering show.
 
-use std::fmt;
+use std::{
+    fmt,
+    sync::atomic::{AtomicU64, Ordering},
+};
 
 use serde::{Deserialize, Serialize};
 
 use super::topology::{LONGEST_EXTRA, Topology};
 use crate::{
-    Bag, Context, Journal, Link, Lookahead, Model, Object, ObjectId, Random, Reversible, Time, Timer, VirtualTime,
-    digest::mix,
+    Bag, Context, Journal, Link, Lookahead, Model, Object, ObjectId, Random, Restriction, Reversible, Time, Timer,
+    VirtualTime, digest::mix,
 };
 
 /// The length of the longest zero-delay chains.
 const CHAIN: u32 = 2500;
 
 /// A random model. Messages split their fuel among those that they cause, so it always ends.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct RandomModel {
     objects: u32,
     fuel: u32,
@@ -25,6 +28,8 @@ pub(super) struct RandomModel {
     topology: Topology,
     /// Whether objects cancel and move their events to themselves.
     has_timers: bool,
+    /// The first objects cannot be undone. Each counts its bags here too, where no rollback reaches.
+    irreversible: Vec<AtomicU64>,
     /// One event in this many fails for good, and none if it is 0.
     failure_odds: u64,
     /// Whether what an object does depends on the order of its events.
@@ -47,6 +52,7 @@ impl RandomModel {
             lookahead: Lookahead::new(send_delay).with_reaction(reaction),
             failure_odds: if is_ordered { pick(&[0, 0, 0, 0, 0, 60]).into() } else { 0 },
             has_timers: is_ordered && pick(&[0, 1]) == 1,
+            irreversible: (0..pick(&[0, 0, 0, 0, 1, 2])).map(|_| AtomicU64::new(0)).collect(),
             topology: Topology::draw(random, objects, send_delay),
             is_ordered,
             checks_fifo: false,
@@ -56,7 +62,17 @@ impl RandomModel {
         }
         // Zero-delay chains thousands long, which keep GVT at time zero.
         let (lookahead, topology) = (Lookahead::NONE, Topology::undeclared(3));
-        Self { objects: 3, fuel: CHAIN, fan_out: 1, spread: 0, lookahead, topology, failure_odds: 0, ..model }
+        Self {
+            irreversible: Vec::new(),
+            objects: 3,
+            fuel: CHAIN,
+            fan_out: 1,
+            spread: 0,
+            lookahead,
+            topology,
+            failure_odds: 0,
+            ..model
+        }
     }
 
     /// Whether it has thousands of rounds, each of which may cost every LP a round of GVT.
@@ -110,6 +126,9 @@ impl fmt::Display for Seen {
 pub(super) struct Node {
     hash: u64,
     is_armed: bool,
+    /// The bags that it has run, if it is irreversible. A protocol without time order makes more of them.
+    #[serde(skip)]
+    bags: u64,
     timer: Option<Timer<(Message, u64)>>,
     /// Some nodes keep undo records, and the others are copied.
     #[serde(skip)]
@@ -135,6 +154,7 @@ impl Model for RandomModel {
     }
 
     fn build(&self, id: ObjectId) -> Node {
+        self.irreversible.get(id.index()).inspect(|bags| bags.store(0, Ordering::Relaxed));
         let received = vec![0; if self.checks_fifo { self.objects as usize } else { 0 }];
         Node { journal: (id.get() % 3 == 1).then(Journal::default), received, ..Node::default() }
     }
@@ -145,6 +165,10 @@ impl Model for RandomModel {
 
     fn links(&self, id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
         self.topology.links(id).map(|links| links.iter().copied())
+    }
+
+    fn restriction(&self, id: ObjectId) -> Option<Restriction> {
+        (id.index() < self.irreversible.len()).then_some(Restriction::Irreversible)
     }
 
     fn needs_time_order(&self) -> bool {
@@ -167,6 +191,10 @@ impl Object<RandomModel> for Node {
     fn execute(&mut self, bag: Bag<(Message, u64)>, context: &mut Context<RandomModel>) {
         let (model, own) = (context.model(), context.id());
         self.journal.iter_mut().for_each(|journal| journal.push((self.hash, self.is_armed, self.timer.clone())));
+        if let Some(bags) = model.irreversible.get(own.index()) {
+            assert_eq!(bags.fetch_add(1, Ordering::Relaxed), self.bags, "an irreversible object was undone");
+            self.bags += 1;
+        }
         for (place, (sender, &(message, count))) in (1..).zip(bag.with_senders()) {
             context.output(Seen { sender, message, place: if model.is_ordered { (place, bag.len()) } else { (1, 1) } });
             if model.checks_fifo && std::mem::replace(&mut self.received[sender.index()], count) > count {

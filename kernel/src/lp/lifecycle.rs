@@ -16,12 +16,12 @@ use crate::{
 };
 
 /// The key of an object's own state.
-fn state_key(id: ObjectId) -> Key {
+pub(super) fn state_key(id: ObjectId) -> Key {
     Key::new(id.get().into(), 0)
 }
 
 /// The key of its ledger and pending events.
-fn ledger_key(id: ObjectId) -> Key {
+pub(super) fn ledger_key(id: ObjectId) -> Key {
     Key::new(id.get().into(), u64::MAX)
 }
 
@@ -29,7 +29,7 @@ fn ledger_key(id: ObjectId) -> Key {
 type SavedEvent<T> = (VirtualTime, ObjectId, u64, T);
 
 /// Takes the first events for other LPs.
-type Outbox<'a, M> = &'a mut dyn FnMut(LpId, Event<<M as Model>::Message>);
+pub(crate) type Outbox<'a, M> = &'a mut dyn FnMut(LpId, Event<<M as Model>::Message>);
 
 impl<'m, M: Model> Lp<'m, M> {
     pub(crate) fn build(
@@ -43,8 +43,7 @@ impl<'m, M: Model> Lp<'m, M> {
         let (count, mut slots) = (partition.members(id).count(), Vec::new());
         let too_many = |_| Error::Settings(format!("there is not enough memory for the {count} objects of LP {id}"));
         slots.try_reserve_exact(count).map_err(too_many)?;
-        let members: Vec<_> = partition.members(id).collect();
-        for &member in &members {
+        for member in partition.members(id) {
             // Often at first, in case objects are large.
             if slots.len().is_power_of_two() || slots.len().is_multiple_of(1 << 12) {
                 fits()?;
@@ -53,6 +52,19 @@ impl<'m, M: Model> Lp<'m, M> {
             let object = catch_panic(|| model.build(member)).map_err(fault)?;
             slots.push(Slot { object, ledger: Ledger::new(seed, member) });
         }
+        Self::of_slots(model, partition, id, seed, round_limit, slots)
+    }
+
+    /// An LP with these objects, which are its members in order, and an empty queue.
+    pub(super) fn of_slots(
+        model: &'m M,
+        partition: Partition,
+        id: LpId,
+        seed: u64,
+        round_limit: u32,
+        slots: Vec<Slot<M::Object>>,
+    ) -> Result<Self, Error> {
+        let members: Vec<_> = partition.members(id).collect();
         let links = LinkTable::new(model, &members)
             .map_err(|(member, cause)| Fault::new(VirtualTime::ZERO, model.name(member), cause))?;
         let lookaheads = members.iter().map(|&member| model.lookahead(member));
@@ -84,6 +96,7 @@ impl<'m, M: Model> Lp<'m, M> {
             frontier: VirtualTime::ZERO,
             latest: VirtualTime::ZERO,
             last_for_good: BagKey::first_at(VirtualTime::ZERO),
+            stalled_gvt: None,
             settled: VirtualTime::ZERO,
             is_speculating: false,
             memory: Memory::Ample,

@@ -6,6 +6,7 @@ mod directory;
 mod distances;
 mod lifecycle;
 mod link_table;
+mod migration;
 mod pace;
 mod promise;
 
@@ -16,10 +17,12 @@ use self::{annihilation::AntiMessages, channels::Topology, distances::Distances,
 pub(crate) use self::{
     channels::{Announcement, Shape},
     directory::Directory,
+    lifecycle::Outbox,
     link_table::LinkTable,
+    migration::MigrantsOf,
 };
 use crate::{
-    Bag, Context, Error, Lookahead, LpId, Model, Object, ObjectId, Partition, Statistics, VirtualTime,
+    Bag, Context, Error, Lookahead, LpId, Model, Object, ObjectId, Partition, Restriction, Statistics, VirtualTime,
     event::{BagKey, Event, EventId},
     model::{Effects, Environment, Grant, Ledger, Route, sift_cancelled},
     output::Emission,
@@ -56,6 +59,8 @@ pub struct Lp<'m, M: Model> {
     pub(crate) latest: VirtualTime,
     /// The last bag that ran for good, with no record of how to undo it.
     pub(crate) last_for_good: BagKey,
+    /// The latest GVT that two rounds in a row have found. It is `None` if no `Gvt` among all LPs has ended a round.
+    pub(crate) stalled_gvt: Option<VirtualTime>,
     /// No bag that a history has committed is later.
     pub(crate) settled: VirtualTime,
     /// Whether a history holds work that it could still give up.
@@ -270,6 +275,11 @@ impl<M: Model> Lp<'_, M> {
     #[inline(always)]
     pub(crate) fn close_grant(&mut self, start: VirtualTime) -> (usize, VirtualTime) {
         if M::LAYERED { self.effects.grant.close(start) } else { (0, start) }
+    }
+
+    /// The restriction of each object, in the order of `slots`.
+    pub(crate) fn restrictions(&self) -> impl Iterator<Item = Option<Restriction>> {
+        self.partition.members(self.id).map(|member| self.environment.model.restriction(member))
     }
 
     /// The place in `slots` of one of this LP's objects.

@@ -30,6 +30,11 @@ impl Ledger {
         Self { random: Random::new(seed, id.get().into()), sent: 0, trace: Digest::default() }
     }
 
+    /// The number of events that the object has sent, or 0 once it has failed.
+    pub(crate) fn sent(&self) -> u64 {
+        if self.is_suspended() { 0 } else { self.sent }
+    }
+
     /// A failed object runs nothing more, unless a rollback takes it back to before the fault.
     pub(crate) fn is_suspended(&self) -> bool {
         self.sent == Self::SUSPENDED

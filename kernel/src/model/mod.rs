@@ -5,6 +5,7 @@ mod bag;
 mod context;
 mod link;
 mod lookahead;
+mod restriction;
 mod reversible;
 mod state;
 mod timer;
@@ -21,6 +22,7 @@ pub use self::{
     context::Context,
     link::Link,
     lookahead::Lookahead,
+    restriction::Restriction,
     reversible::{Journal, Reversible},
     state::State,
     timer::Timer,
@@ -73,6 +75,11 @@ pub trait Model: Sync + Sized {
     /// the model's graph.
     fn links(&self, _id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
         None::<[Link; 0]>
+    }
+
+    /// Says that an object cannot be undone, or not even be moved or saved. By default every object can.
+    fn restriction(&self, _id: ObjectId) -> Option<Restriction> {
+        None
     }
 
     /// `false` if the objects synchronize themselves, and give the same result whatever order their events come in,

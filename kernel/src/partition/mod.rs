@@ -71,6 +71,15 @@ impl Partition {
         Self::from_owners(lps, owners)
     }
 
+    /// The same partition, but that these objects have other LPs.
+    pub(crate) fn with_moves(&self, moves: &[(ObjectId, LpId)]) -> Self {
+        let mut owners: Vec<_> = (0..self.objects).map(|id| self.owner(ObjectId::new(id))).collect();
+        for &(id, lp) in moves {
+            owners.get_mut(id.index()).into_iter().for_each(|owner| *owner = lp);
+        }
+        Self::from_owners(self.lps, owners)
+    }
+
     /// The number of LPs, some of which may have no object.
     pub fn lps(&self) -> u32 {
         self.lps

@@ -29,6 +29,8 @@ pub struct Gvt<C = GvtMessage> {
     /// The next output time that this LP last gave, or the time of a packet that has arrived since, if that is earlier.
     promised: VirtualTime,
     is_requested: bool,
+    /// The GVT that the last round found.
+    last: VirtualTime,
 }
 
 /// The colour of packets on the links to and from one LP. A marker announces a change, so packets carry none.
@@ -113,6 +115,7 @@ impl<C> Gvt<C> {
             earliest_sent: VirtualTime::NEVER,
             promised: VirtualTime::ZERO,
             is_requested: false,
+            last: VirtualTime::ZERO,
         }
     }
 
@@ -195,6 +198,9 @@ impl<C> Gvt<C> {
                 links.count_gvt_round();
                 if self.members == links.lps() {
                     links.gvt = bounds.estimate.gvt;
+                    let has_stalled = std::mem::replace(&mut self.last, links.gvt) == links.gvt;
+                    links.stalled_gvt =
+                        links.stalled_gvt.max(Some(if has_stalled { links.gvt } else { VirtualTime::ZERO }));
                 }
                 return Some(bounds.estimate);
             }

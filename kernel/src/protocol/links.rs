@@ -46,6 +46,8 @@ pub struct Links<T, C> {
     pub(crate) statistics: Statistics,
     /// The latest GVT of all LPs that this one has learnt.
     pub(crate) gvt: VirtualTime,
+    /// The latest that two rounds in a row have found, once any round has ended.
+    pub(crate) stalled_gvt: Option<VirtualTime>,
 }
 
 impl<T, C> Links<T, C> {
@@ -58,6 +60,7 @@ impl<T, C> Links<T, C> {
             spare: Vec::new(),
             statistics: Statistics::default(),
             gvt: VirtualTime::ZERO,
+            stalled_gvt: None,
         }
     }
 

@@ -125,6 +125,15 @@ impl<T> InputQueue<T> {
         late.chain(self.sorted.iter().rev().map(|event| (event.time(), event))).chain(self.wheel.survey())
     }
 
+    /// Empties the queue, and returns its events in no order.
+    pub(crate) fn take_all(&mut self) -> Vec<Vec<Event<T>>> {
+        let mut old = mem::replace(self, Self::new());
+        old.gather_front();
+        let mut chunks = vec![old.fresh];
+        old.wheel.take_all(&mut chunks);
+        chunks
+    }
+
     /// Keeps only some events. It costs as much as there are events.
     pub(crate) fn retain(&mut self, keep: impl FnMut(&Event<T>) -> bool) {
         self.rebuild(self.wheel.shift(), keep);

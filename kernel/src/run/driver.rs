@@ -45,11 +45,12 @@ struct Driven<'a, M: Model, P: Protocol> {
 
 impl<M: Model, P: Protocol> Driver<M> for Driven<'_, M, P> {
     fn start(&mut self, lp: &Lp<'_, M>) {
-        self.process = Some(self.protocol.start(lp));
+        (self.process, self.links.stalled_gvt) = (Some(self.protocol.start(lp)), None);
     }
 
     fn step(&mut self, lp: &mut Lp<'_, M>) -> Result<Step, Error> {
         let Some(process) = &mut self.process else { return Ok(Step::Done) };
+        lp.stalled_gvt = self.links.stalled_gvt;
         let step = process.step(lp, &mut self.links)?;
         if step == Step::Done {
             self.process = None;

@@ -1,16 +1,17 @@
 //! An LP and its protocol, without the model's type. This is compiled once for each model, whatever the protocols.
 
-use std::time::Duration;
+use std::{any::Any, time::Duration};
 
 use super::{
     driver::{AnyProtocol, Driver},
     launch::Shared,
     mail::{Halt, Progress},
+    origin::{Origin, cannot_change},
 };
 use crate::{
-    Counters, Digest, Error, LpId, Model, RecordError, Records, Statistics, Time, VirtualTime,
+    Counters, Digest, Error, LpId, Model, ObjectId, Partition, RecordError, Records, Statistics, Time, VirtualTime,
     codec::CodecError,
-    lp::{Announcement, Shape},
+    lp::{Announcement, MigrantsOf, Shape},
     output::Content,
     protocol::{Lp, Memory, Packet, Step},
     transport::{Batch, Endpoint, Kind},
@@ -46,8 +47,23 @@ pub(super) trait Engine {
 
     fn save(&self, records: &mut Records) -> Result<(), RecordError>;
 
-    /// Finalizes the objects at the end of `time`. The statistics hold counts, and no times.
-    fn finish(&mut self, time: Time) -> (Digest, Counters, Statistics);
+    /// For each object, the number of events that it has sent.
+    fn send_counts(&self) -> Vec<(ObjectId, u64)>;
+
+    /// Gives up all objects. Those that are to be in this process wait at its station, and the others are returned.
+    fn emigrate(&mut self, shared: &Shared, partition: &Partition) -> Result<Vec<(LpId, Records)>, Error>;
+
+    /// Takes this LP's objects from the station, and from what other processes have sent.
+    fn immigrate(&mut self, shared: &Shared, from_afar: Vec<Records>) -> Result<(), Error>;
+
+    /// The LP's state for the next leg.
+    fn hand_over(&mut self) -> Result<Box<dyn Any + Send>, Error>;
+
+    /// Finalizes the objects at the end of `time`.
+    fn finalize(&mut self, time: Time) -> (Digest, Counters);
+
+    /// The LP's counts, without its times.
+    fn statistics(&mut self) -> Statistics;
 }
 
 /// What one step of the protocol did.
@@ -66,21 +82,12 @@ pub(super) fn build<'a, M: Model>(
     id: LpId,
     shared: &Shared,
     model: &'a M,
+    origin: &Origin<M>,
     protocol: &'a dyn AnyProtocol<M>,
 ) -> Result<Box<dyn Engine + 'a>, Error> {
-    let settings = shared.settings;
-    let fits = || shared.gauge.read(Duration::ZERO).map(drop);
-    let mut lp = Lp::build(model, shared.partition.clone(), id, settings.seed, settings.round_limit, &fits)?;
-    let mut driver = protocol.driver(lp.lps());
+    let mut driver = protocol.driver(shared.partition.lps());
     let links = driver.links();
-    let send = &mut |to, event| links.send_event(to, event);
-    match settings.resume {
-        Some(saved) => lp.resume(saved.time(), &shared.records(saved)?, send).map_err(|cause| saved.error(cause))?,
-        None => {
-            lp.initialize(send);
-            fits()?;
-        }
-    }
+    let lp = origin.make(id, shared, model, &mut |to, event| links.send_event(to, event))?;
     Ok(Box::new(Typed { lp, driver }))
 }
 
@@ -159,19 +166,60 @@ impl<M: Model> Engine for Typed<'_, M> {
         });
         faults.min_by_key(|fault| (fault.time, fault.rank)).into_iter().for_each(|first| first.find_backtrace());
         let batch = (!emissions.is_empty()).then(|| Batch::new(lp.id(), Kind::Emissions, emissions));
-        (Progress { frontier: lp.frontier, processed, undone }, batch)
+        (Progress { frontier: lp.frontier, processed, undone, ..Progress::NONE }, batch)
     }
 
     fn save(&self, records: &mut Records) -> Result<(), RecordError> {
         self.lp.save(records)
     }
 
-    fn finish(&mut self, time: Time) -> (Digest, Counters, Statistics) {
-        let (digest, counters) = self.lp.finalize(time);
+    fn send_counts(&self) -> Vec<(ObjectId, u64)> {
+        self.lp.send_counts().collect()
+    }
+
+    fn emigrate(&mut self, shared: &Shared, partition: &Partition) -> Result<Vec<(LpId, Records)>, Error> {
+        let mut packed = Vec::new();
+        for (to, migrants) in self.lp.disband().divide(partition) {
+            self.lp.statistics.moved_objects += if to == self.lp.id() { 0 } else { migrants.ids().len() as u64 };
+            if shared.hosts(to) {
+                shared.station.leave(to, Box::new(migrants));
+            } else {
+                let unfit = |cause| Error::Transport(format!("objects that move to LP {to} do not encode: {cause}"));
+                packed.push((to, Lp::<M>::pack(&migrants).map_err(unfit)?));
+            }
+        }
+        Ok(packed)
+    }
+
+    fn immigrate(&mut self, shared: &Shared, from_afar: Vec<Records>) -> Result<(), Error> {
+        let mut parts = from_afar.iter().map(|records| self.lp.unpack(records)).collect::<Result<Vec<_>, _>>()?;
+        let decoded: Vec<_> = parts.iter().flat_map(|part| part.ids()).collect();
+        let parcels = shared.station.collect(self.lp.id());
+        parts
+            .extend(parcels.into_iter().filter_map(|parcel| parcel.downcast::<MigrantsOf<M>>().ok()).map(|part| *part));
+        self.lp.reassemble(shared.station.partition(), parts)?;
+        self.lp.resume_arrivals(&decoded);
+        Ok(())
+    }
+
+    fn hand_over(&mut self) -> Result<Box<dyn Any + Send>, Error> {
+        if !M::LAYERED {
+            return Ok(Box::new(self.lp.disband()));
+        }
+        let mut records = Records::default();
+        self.lp.save(&mut records).map_err(cannot_change)?;
+        Ok(Box::new(records))
+    }
+
+    fn finalize(&mut self, time: Time) -> (Digest, Counters) {
+        self.lp.finalize(time)
+    }
+
+    fn statistics(&mut self) -> Statistics {
         let mut statistics = self.lp.statistics.clone();
         statistics.merge(self.driver.links().state().0);
         statistics.objects = self.lp.slots.len() as u64;
         statistics.committed_events = statistics.processed_events - statistics.undone_events;
-        (digest, counters, statistics)
+        statistics
     }
 }

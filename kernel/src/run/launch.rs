@@ -12,16 +12,18 @@ use parking_lot::Mutex;
 
 use super::{
     Settings,
+    balance::{Neighbours, Station},
     driver::AnyProtocol,
     engine::{self, Engine},
     leader::Leader,
     memory::{self, Gauge},
     merge::{Merge, Results},
+    origin::Origin,
     worker::Supervisor,
 };
 use crate::{
-    Checkpoint, Error, LpId, Model, Partition, Records, Report, Sink,
-    checkpoint::{Index, SharedOutlet},
+    Checkpoint, Error, LpId, Model, ObjectId, Partition, Records, Report, Restriction, Sink,
+    checkpoint::{self, Index, SharedOutlet},
     transport::Transport,
 };
 
@@ -46,18 +48,44 @@ impl<M: Model> Launch<M> for M {
     fn launch(&self, job: Job, protocol: &dyn AnyProtocol<M>, sink: &mut dyn Sink<M::Output>) -> Result<Report, Error> {
         let (started, lps) = (Instant::now(), job.transport.lps());
         let partition = job.partition.unwrap_or_else(|| self.partition(lps));
-        let shared = Shared::new(job.settings, partition, lps, self.objects(), started)?;
-        shared.run(job.transport, &|lp, shared| engine::build(lp, shared, self, protocol), &mut Merge::new(sink))
+        let is_pinned = |id| self.restriction(id) == Some(Restriction::Pinned);
+        let neighbours = &|id, visit: &mut dyn FnMut(ObjectId)| {
+            self.links(id).into_iter().flatten().for_each(|link| visit(link.target()));
+            !is_pinned(id)
+        };
+        let would_move = job.settings.checkpoint.is_some() || job.settings.leg.is_some();
+        let pinned = (0..self.objects()).take_while(|_| would_move).map(ObjectId::new).find(|&id| is_pinned(id));
+        if let (Some(path), Some(id)) = (&job.settings.checkpoint, pinned) {
+            return Err(checkpoint::error(path, format!("{} says that it cannot be saved", self.name(id))));
+        }
+        let outline =
+            Outline { objects: self.objects(), is_layered: M::LAYERED, is_pinned: pinned.is_some(), neighbours };
+        let shared = Shared::new(job.settings, partition, lps, outline, started)?;
+        let origin = Origin::of(&shared)?;
+        let build: &Build = &|lp, shared| engine::build(lp, shared, self, &origin, protocol);
+        shared.run(job.transport, build, &mut Merge::new(sink))
     }
 }
 
 /// Builds an LP, on the thread that will step it.
 pub(super) type Build<'a> = dyn Fn(LpId, &Shared) -> Result<Box<dyn Engine + 'a>, Error> + Sync + 'a;
 
+/// What the kernel's own parts know of the model.
+pub(super) struct Outline<'a> {
+    objects: u32,
+    pub(super) is_layered: bool,
+    /// Whether an object cannot move to another leg.
+    pub(super) is_pinned: bool,
+    pub(super) neighbours: Neighbours<'a>,
+}
+
 /// What the LPs of one process share.
 pub(super) struct Shared<'a> {
     pub(super) settings: &'a Settings<'a>,
+    pub(super) outline: Outline<'a>,
+    /// The partition at the start.
     pub(super) partition: Partition,
+    pub(super) station: Station,
     pub(super) gauge: Gauge,
     pub(super) started: Instant,
     /// The checkpoint that is being written, if the leader is in this process.
@@ -75,9 +103,10 @@ impl<'a> Shared<'a> {
         settings: &'a Settings<'a>,
         partition: Partition,
         lps: u32,
-        objects: u32,
+        outline: Outline<'a>,
         started: Instant,
     ) -> Result<Self, Error> {
+        let objects = outline.objects;
         if (partition.lps(), partition.objects()) != (lps, objects) {
             let given = format!("{} objects on {} LPs", partition.objects(), partition.lps());
             return Err(Error::Settings(format!("the partition has {given}, not {objects} objects on {lps} LPs")));
@@ -89,7 +118,8 @@ impl<'a> Shared<'a> {
         };
         let hosted = (0..lps).map(|_| AtomicBool::new(false)).collect();
         let (draft, outcome, index, unfinished) = Default::default();
-        Ok(Self { settings, partition, gauge, started, draft, outcome, index, hosted, unfinished })
+        let station = Station::new(partition.clone());
+        Ok(Self { settings, outline, partition, station, gauge, started, draft, outcome, index, hosted, unfinished })
     }
 
     fn run(self, transport: &dyn Transport, build: &Build, results: &mut dyn Results) -> Result<Report, Error> {

@@ -2,14 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::balance::{Load, Moves, Weighing};
 use crate::{
-    Counters, Digest, Error, LpId, Report, Statistics, Time, VirtualTime,
+    Counters, Digest, Error, LpId, Records, Report, Statistics, Time, VirtualTime,
     lp::{Announcement, Shape},
 };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Mail {
     Announcement(Announcement),
+    /// Objects that move here from another process.
+    Migrants(Records),
     Progress(Progress),
     Note(Note),
     Order(Order),
@@ -24,16 +27,18 @@ pub(super) struct Progress {
     /// The events that have run, and how many of those have been undone.
     pub(super) processed: u64,
     pub(super) undone: u64,
+    pub(super) load: Load,
 }
 
 impl Progress {
-    pub(super) const NONE: Self = Self { frontier: VirtualTime::ZERO, processed: 0, undone: 0 };
+    pub(super) const NONE: Self = Self { frontier: VirtualTime::ZERO, processed: 0, undone: 0, load: Load::NONE };
 
     pub(super) fn combine(self, other: Self) -> Self {
         Self {
             frontier: self.frontier.min(other.frontier),
             processed: self.processed.saturating_add(other.processed),
             undone: self.undone.saturating_add(other.undone),
+            load: self.load.combine(other.load),
         }
     }
 }
@@ -49,6 +54,7 @@ pub(super) enum Note {
     Halted(Halt),
     /// All the records for the checkpoint have been written or sent.
     Saved,
+    Weighed(Vec<Weighing>),
     Finished(Box<Summary>),
 }
 
@@ -105,6 +111,14 @@ pub(super) enum Order {
     /// Packets were still in transit: take in those that have arrived, and answer with a [`Halt`] again.
     Recount,
     Save,
+    /// Say what each object has cost since the last such order.
+    Weigh,
+    /// Send objects to their new LPs, and answer with a [`Halt`]. The moves of a run are numbered from 1.
+    Move(u32, Moves),
+    /// All objects have arrived: take them in, announce the new channels, and answer with a [`Halt`].
+    Settle,
+    /// Leave the state at the end of this time to the next leg.
+    HandOver(Time),
     /// Finalize the objects at the end of this time.
     Finish(Time),
     /// The run is over. The outcome has figures for every LP, so it is left out within a process, whose LPs share it.

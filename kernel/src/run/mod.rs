@@ -4,6 +4,7 @@
 //! compiled for each pair of a protocol and a model, and the engine for each model. The workers' [`post`]s form a
 //! [`tree`], at whose root the [`leader`] directs the run.
 
+mod balance;
 mod driver;
 mod engine;
 mod launch;
@@ -11,6 +12,7 @@ mod leader;
 mod mail;
 mod memory;
 mod merge;
+mod origin;
 mod post;
 mod profile;
 mod report;
@@ -23,14 +25,15 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
+pub(crate) use self::balance::Balancing;
 use self::launch::{Job, Launch};
 pub use self::{
     profile::{Activity, CriticalPath},
     report::{Report, Statistics, StopReason},
 };
 use crate::{
-    Checkpoint, Error, Model, Partition, Sink, Time,
-    protocol::{Protocol, Sequential},
+    Auto, Checkpoint, Error, Leg, Model, Partition, Sink, Time,
+    protocol::{Protocol, Sequential, Unified},
     transport::{Threads, Transport},
 };
 
@@ -48,6 +51,7 @@ pub struct Simulation<'a, M, P = Sequential> {
     pub(crate) settings: Settings<'a>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Settings<'a> {
     pub(crate) until: Time,
     pub(crate) seed: u64,
@@ -61,6 +65,8 @@ pub(crate) struct Settings<'a> {
     checkpoint_every: Time,
     checkpoint_request: Option<&'a AtomicBool>,
     resume: Option<&'a Checkpoint>,
+    pub(crate) balancing: Option<Balancing>,
+    leg: Option<&'a Leg>,
 }
 
 impl Settings<'_> {
@@ -98,6 +104,8 @@ impl<'a, M: Model> Simulation<'a, M> {
             checkpoint_every: Time::NEVER,
             checkpoint_request: None,
             resume: None,
+            balancing: None,
+            leg: None,
         };
         let transport = Box::new(Threads::new(1));
         Self { model, launcher: model, protocol: Sequential, transport, partition: None, settings }
@@ -185,6 +193,35 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
         self
     }
 
+    /// Moves objects from busy LPs to idle ones while the run goes on, whenever that promises to repay the move.
+    ///
+    /// The objects of a [layered](Model::LAYERED) model move only if all LPs are in one process.
+    pub fn balance(mut self) -> Self {
+        self.settings.balancing = Some(Balancing::ByLoad);
+        self
+    }
+
+    /// Makes this run a leg of [`Auto::run`], on as many threads as the leg says.
+    pub fn leg(mut self, leg: &'a Leg) -> Self {
+        self.settings.leg = Some(leg);
+        self.workers(leg.lps())
+    }
+
+    /// Runs on as many threads as [`Auto`] finds fastest, in place of the transport and the partition. Wherever the
+    /// protocol cannot run on so many, as the default cannot on two, [`Unified`] stands in for it.
+    pub fn run_auto(self, auto: Auto, sink: &mut dyn Sink<M::Output>) -> Result<Report, Error> {
+        let Self { model, launcher, protocol, settings, .. } = self;
+        auto.run(|leg| {
+            let (transport, settings) = (Box::new(Threads::new(1)), settings.clone());
+            let run =
+                Simulation { model, launcher, protocol: &protocol, transport, partition: None, settings }.leg(leg);
+            match protocol.objection(leg.lps()) {
+                None => run.run_into(sink),
+                Some(_) => run.protocol(Unified::default()).run_into(sink),
+            }
+        })
+    }
+
     /// Runs, and drops the outputs.
     pub fn run(self) -> Result<Report, Error> {
         self.run_into(&mut ())
@@ -200,6 +237,7 @@ impl<'a, M: Model, P: Protocol> Simulation<'a, M, P> {
         if let Some(reason) = disorder.or_else(|| protocol.objection(lps)) {
             return Err(Error::Refused { protocol: protocol.name().into(), reason });
         }
+        settings.leg.inspect(|leg| leg.note_protocol(protocol.name()));
         launcher.launch(Job { settings: &settings, transport: &*transport, partition }, &protocol, sink)
     }
 }

@@ -3,6 +3,7 @@
 use std::{collections::VecDeque, io, mem, time::Duration};
 
 use super::{
+    balance::Weighing,
     launch::Shared,
     leader::Leader,
     mail::{Halt, Mail, Note, Order, Progress, Summary},
@@ -10,7 +11,7 @@ use super::{
     upload::Upload,
 };
 use crate::{
-    Error, LpId, Report, Time, VirtualTime,
+    Error, LpId, Records, Report, Time, VirtualTime,
     checkpoint::Spool,
     codec::CodecError,
     lp::Announcement,
@@ -28,7 +29,8 @@ pub(super) struct Post<'a> {
     /// The orders that this LP has yet to obey.
     pub(super) orders: VecDeque<Order>,
     pub(super) announcements: Vec<(LpId, Announcement)>,
-    /// The batches of packets and announcements that this LP has sent, less those that it has received.
+    pub(super) migrants: Vec<Records>,
+    /// The batches of packets, announcements and migrants that this LP has sent, less those that it has received.
     pub(super) in_transit: i64,
     /// How many of the kernel's own messages it has sent.
     pub(super) control_messages: u64,
@@ -46,6 +48,7 @@ pub(super) struct Post<'a> {
     paused: Gather<Time>,
     halted: Gather<Halt>,
     saved: Gather<()>,
+    weighed: Gather<Vec<Weighing>>,
     finished: Gather<Box<Summary>>,
     upload: Upload,
 }
@@ -59,6 +62,7 @@ impl<'a> Post<'a> {
             leader,
             orders: VecDeque::new(),
             announcements: Vec::new(),
+            migrants: Vec::new(),
             in_transit: 0,
             control_messages: 0,
             is_over: false,
@@ -71,6 +75,7 @@ impl<'a> Post<'a> {
             paused: Gather::new(node),
             halted: Gather::new(node),
             saved: Gather::new(node),
+            weighed: Gather::new(node),
             finished: Gather::new(node),
             upload: Upload::new(),
         }
@@ -111,6 +116,10 @@ impl<'a> Post<'a> {
                 self.in_transit -= 1;
                 self.announcements.push((from, announcement));
             }
+            Mail::Migrants(records) => {
+                self.in_transit -= 1;
+                self.migrants.push(records);
+            }
             Mail::Progress(progress) => {
                 let child = self.children.iter_mut().find(|(child, _)| *child == from);
                 child.ok_or_else(|| CodecError::new("it is meant for another LP"))?.1 = progress;
@@ -122,9 +131,10 @@ impl<'a> Post<'a> {
         Ok(())
     }
 
-    pub(super) fn announce(&mut self, endpoint: &mut dyn Endpoint, to: LpId, announcement: Announcement) {
+    /// Sends an announcement or migrants, which must arrive before the next stretch starts.
+    pub(super) fn send_counted(&mut self, endpoint: &mut dyn Endpoint, to: LpId, mail: Mail) {
         self.in_transit += 1;
-        self.send(endpoint, to, Mail::Announcement(announcement));
+        self.send(endpoint, to, mail);
     }
 
     /// Passes committed emissions on towards the leader. Only the leader opens them.
@@ -148,7 +158,10 @@ impl<'a> Post<'a> {
             (self.reported, self.is_report_awaited) = (progress.frontier, false);
             match self.node.parent() {
                 Some(parent) => self.send(endpoint, parent, Mail::Progress(progress)),
-                None => self.lead(endpoint, |leader| leader.advance(progress)),
+                None => {
+                    let clock = endpoint.now();
+                    self.lead(endpoint, |leader| leader.advance(progress, clock));
+                }
             }
         }
         has_advanced
@@ -162,6 +175,7 @@ impl<'a> Post<'a> {
             Note::Paused(latest) => self.paused.add(latest, Ord::max).map(Note::Paused),
             Note::Halted(halt) => self.halted.add(halt, Halt::combine).map(Note::Halted),
             Note::Saved => self.saved.add((), |(), ()| ()).map(|()| Note::Saved),
+            Note::Weighed(some) => self.weighed.add(some, |all, more| [all, more].concat()).map(Note::Weighed),
             Note::Finished(summary) => self.finished.add(summary, Summary::combine).map(Note::Finished),
         };
         // The leader acts on a note, so it must first have all that was committed before.
@@ -220,6 +234,11 @@ impl<'a> Post<'a> {
     fn pass_down(&mut self, endpoint: &mut dyn Endpoint, order: Order) {
         if let Order::Exit(outcome) = order {
             return self.exit(endpoint, outcome.map(|outcome| *outcome));
+        }
+        if let Order::Settle = order {
+            // An LP may have committed up to its own next event, and now gets objects with earlier ones.
+            self.children.iter_mut().for_each(|(_, progress)| progress.frontier = VirtualTime::ZERO);
+            (self.own_progress.frontier, self.reported) = (VirtualTime::ZERO, VirtualTime::ZERO);
         }
         self.node.children().rev().for_each(|child| self.send(endpoint, child, Mail::Order(order.clone())));
         self.orders.push_back(order);

@@ -4,7 +4,7 @@ use std::{fmt, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Counters, Digest, Time};
+use crate::{Counters, Digest, LegReport, Time};
 
 /// The result and the figures of a run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,6 +28,9 @@ pub struct Report {
     pub lps: Vec<Statistics>,
     /// The model's own counts and statistics.
     pub counters: Counters,
+    /// What [`Auto`](crate::Auto) chose, in order. Any other run has no legs.
+    #[serde(default)]
+    pub legs: Vec<LegReport>,
 }
 
 /// Why a run stopped.
@@ -95,6 +98,9 @@ statistics! {
     gvt_rounds: u64,
     /// Events sent to other LPs.
     remote_messages: u64,
+    /// Objects that balancing has moved to another LP, counted at each move.
+    #[serde(default)]
+    moved_objects: u64,
     /// Time spent on events that stand.
     useful_seconds: f64,
     /// The share of the time spent on events that falls to undone ones.

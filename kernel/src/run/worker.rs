@@ -3,14 +3,15 @@
 use std::{mem, time::Duration};
 
 use super::{
+    balance::{Load, Scale},
     engine::{Engine, Stepped},
     launch::{Build, Shared},
     leader::Leader,
-    mail::{Note, Order, Summary},
+    mail::{Mail, Note, Order, Progress, Summary},
     post::Post,
 };
 use crate::{
-    Error, LpId, Time,
+    Counters, Digest, Error, LpId,
     checkpoint::{self, Spool},
     protocol::{Memory, Step},
     transport::{Endpoint, Worker},
@@ -70,7 +71,7 @@ fn guard<T>(lp: LpId, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Erro
 
 #[derive(PartialEq)]
 enum Phase {
-    /// The objects have sent their first events, which have yet to leave.
+    /// The LP has new objects. It has yet to announce its channels, and to send their first events.
     Initialized,
     Running,
     Halted,
@@ -101,6 +102,7 @@ struct Runner<'a> {
     /// The time spent so far on events, and on their mail.
     working: Duration,
     communicating: Duration,
+    scale: Scale,
 }
 
 impl<'a> Runner<'a> {
@@ -118,6 +120,7 @@ impl<'a> Runner<'a> {
             last_step: None,
             working: Duration::ZERO,
             communicating: Duration::ZERO,
+            scale: Scale::default(),
         }
     }
 
@@ -133,7 +136,10 @@ impl<'a> Runner<'a> {
             _ if post.is_over => Step::Done,
             Phase::Running if self.cut != Cut::Pausing && !endpoint.is_congested() => self.work(post, endpoint)?,
             Phase::Initialized => {
-                self.engine.announce().into_iter().for_each(|(to, news)| post.announce(endpoint, to, news));
+                for (to, announcement) in self.engine.announce() {
+                    post.send_counted(endpoint, to, Mail::Announcement(announcement));
+                }
+                self.tare(post.own_progress);
                 post.in_transit += self.engine.flush(endpoint);
                 self.halt(post, endpoint)?;
                 Step::Worked
@@ -192,7 +198,20 @@ impl<'a> Runner<'a> {
     fn commit(&mut self, post: &mut Post, endpoint: &mut dyn Endpoint) {
         let (progress, emissions) = self.engine.take_committed();
         emissions.into_iter().for_each(|emissions| post.emit(endpoint, emissions));
-        post.own_progress = progress;
+        post.own_progress = Progress { load: Load::of_one(self.useful_time(progress)), ..progress };
+    }
+
+    /// The time that has gone into events that stand, since the objects were last weighed.
+    fn useful_time(&self, Progress { processed, undone, .. }: Progress) -> Duration {
+        let balances = self.shared.settings.balancing.is_some();
+        if balances { self.scale.useful_time(self.working, processed, undone) } else { Duration::ZERO }
+    }
+
+    /// Starts to measure the objects' costs anew, if the run balances.
+    fn tare(&mut self, Progress { processed, undone, .. }: Progress) {
+        if self.shared.settings.balancing.is_some() {
+            self.scale = Scale::new(&self.engine.send_counts(), self.working, processed, undone);
+        }
     }
 
     fn halt(&mut self, post: &mut Post, endpoint: &mut dyn Endpoint) -> Result<(), Error> {
@@ -222,10 +241,31 @@ impl<'a> Runner<'a> {
             }
             Order::Recount => self.halt(post, endpoint)?,
             Order::Save => post.start_upload(self.save()?),
+            Order::Weigh => {
+                let weighing =
+                    self.scale.weigh(self.id, self.useful_time(post.own_progress), self.engine.send_counts());
+                self.tare(post.own_progress);
+                post.tell(endpoint, Note::Weighed(vec![weighing]));
+            }
+            Order::Move(number, moves) => {
+                let partition = self.shared.station.partition_after(number, &moves);
+                for (to, records) in self.engine.emigrate(self.shared, &partition)? {
+                    post.send_counted(endpoint, to, Mail::Migrants(records));
+                }
+                self.halt(post, endpoint)?;
+            }
+            Order::Settle => {
+                self.engine.immigrate(self.shared, mem::take(&mut post.migrants))?;
+                self.phase = Phase::Initialized;
+            }
+            Order::HandOver(time) => {
+                let state = self.engine.hand_over()?;
+                self.shared.settings.leg.inspect(|leg| leg.bequeath(time, state));
+                self.finish(Default::default(), post, endpoint);
+            }
             Order::Finish(time) => {
-                let summary = self.finish(time, endpoint.now(), post.control_messages);
-                self.commit(post, endpoint);
-                post.tell(endpoint, Note::Finished(Box::new(summary)));
+                let results = self.engine.finalize(time);
+                self.finish(results, post, endpoint);
             }
             Order::Exit(_) => unreachable!("the post takes this order"),
         }
@@ -244,14 +284,17 @@ impl<'a> Runner<'a> {
         checkpoint::error(&self.shared.settings.checkpoint.clone().unwrap_or_default(), cause)
     }
 
-    fn finish(&mut self, time: Time, now: Duration, control_messages: u64) -> Summary {
-        let (digest, counters, mut statistics) = self.engine.finish(time);
-        statistics.control_messages += control_messages;
+    /// Sends the LP's last outputs, and its share of the report.
+    fn finish(&mut self, (digest, counters): (Digest, Counters), post: &mut Post, endpoint: &mut dyn Endpoint) {
+        let (mut statistics, now) = (self.engine.statistics(), endpoint.now());
+        statistics.control_messages += post.control_messages;
         statistics.useful_seconds = self.working.as_secs_f64() * statistics.efficiency();
         statistics.undone_seconds = self.working.as_secs_f64() - statistics.useful_seconds;
         statistics.communication_seconds = self.communicating.as_secs_f64();
         let running = self.started.map_or(Duration::ZERO, |started| now - started);
         statistics.waiting_seconds = running.saturating_sub(self.working + self.communicating).as_secs_f64();
-        Summary { digest, lps: vec![(self.id, statistics)], counters, peak_memory_bytes: self.shared.sign_off() }
+        let (lps, peak_memory_bytes) = (vec![(self.id, statistics)], self.shared.sign_off());
+        self.commit(post, endpoint);
+        post.tell(endpoint, Note::Finished(Box::new(Summary { digest, lps, counters, peak_memory_bytes })));
     }
 }

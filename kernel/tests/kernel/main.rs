@@ -13,6 +13,7 @@ mod models;
 mod ordering;
 mod partitions;
 mod proofs;
+mod reshaping;
 mod same_result;
 mod state_saving;
 mod statistics;

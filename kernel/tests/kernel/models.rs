@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{
-    Bag, Context, Error, Link, Lookahead, Model, Object, ObjectId, Output, Report, Simulation, Time,
+    Bag, Context, Error, Link, Lookahead, Model, Object, ObjectId, Output, Report, Restriction, Simulation, Time,
     protocol::{Conservative, Protocol, TimeWarp, Unified, Window},
     transport::Simulated,
 };
@@ -19,13 +19,22 @@ pub(crate) struct Script {
     pub(crate) lookahead: Lookahead,
     pub(crate) needs_time_order: bool,
     links: Option<Links>,
+    restriction: fn(ObjectId) -> Option<Restriction>,
     start: Start,
     act: Act,
 }
 
 impl Script {
     pub(crate) fn new(objects: u32, start: Start, act: Act) -> Self {
-        Self { objects, lookahead: Lookahead::NONE, needs_time_order: true, links: None, start, act }
+        Self {
+            objects,
+            lookahead: Lookahead::NONE,
+            needs_time_order: true,
+            links: None,
+            restriction: |_| None,
+            start,
+            act,
+        }
     }
 
     pub(crate) fn with_lookahead(self, lookahead: Lookahead) -> Self {
@@ -34,6 +43,10 @@ impl Script {
 
     pub(crate) fn with_links(self, links: Links) -> Self {
         Self { links: Some(links), ..self }
+    }
+
+    pub(crate) fn with_restriction(self, restriction: fn(ObjectId) -> Option<Restriction>) -> Self {
+        Self { restriction, ..self }
     }
 
     /// Every object starts an event that hops at random, about once a second, and gives an output now and then.
@@ -82,6 +95,10 @@ impl Model for Script {
 
     fn links(&self, id: ObjectId) -> Option<impl IntoIterator<Item = Link>> {
         self.links.map(|links| links(id, self.objects))
+    }
+
+    fn restriction(&self, id: ObjectId) -> Option<Restriction> {
+        (self.restriction)(id)
     }
 
     fn needs_time_order(&self) -> bool {

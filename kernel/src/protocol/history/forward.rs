@@ -27,8 +27,12 @@ impl<M: Model> History<M> {
     ) -> Result<usize, Error> {
         // Among recorded and undone bags, the one after this may need a rollback or a cancellation first.
         let budget = if next > self.furthest && self.lazy_queue.is_empty() { budget } else { 1 };
+        self.run_for_good(lp, horizon.min(BagKey::first_at(self.safe.unwrap_or_default())), budget)
+    }
+
+    pub(super) fn run_for_good(&mut self, lp: &mut Lp<'_, M>, horizon: BagKey, budget: usize) -> Result<usize, Error> {
         let processed = lp.statistics.processed_events;
-        let bags = lp.run_for_good(horizon.min(BagKey::first_at(self.safe)), budget)?;
+        let bags = lp.run_for_good(horizon, budget)?;
         lp.statistics.unsaved_events += lp.statistics.processed_events - processed;
         self.bags_run += bags as u64;
         Ok(bags)

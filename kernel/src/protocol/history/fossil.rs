@@ -22,6 +22,7 @@ impl<M: Model> History<M> {
     /// Commits every bag before `gvt` and [`Lp::end`], releases its outputs, and frees what no rollback can need.
     #[inline(never)]
     pub fn collect_fossils(&mut self, lp: &mut Lp<'_, M>, gvt: VirtualTime) {
+        self.note_gvt(gvt);
         self.gvt = self.gvt.max(gvt.min(lp.end()));
         lp.settled = lp.settled.max(self.gvt.min(self.latest()));
         self.reclaim(lp);

@@ -6,6 +6,7 @@
 mod cancellation;
 mod forward;
 mod fossil;
+mod irreversible;
 mod promise;
 mod rollback;
 mod segment;
@@ -42,8 +43,10 @@ pub struct History<M: Model> {
     /// The anti-messages for other LPs, each with the time of the bag that had sent its event.
     anti_messages: Vec<(VirtualTime, EventId)>,
     gvt: VirtualTime,
-    /// No bag that runs from now on, and is earlier than this, can be undone.
-    safe: VirtualTime,
+    /// No bag that runs from now on, and is earlier than this, can be undone. A protocol need not say.
+    safe: Option<VirtualTime>,
+    /// The latest GVT that the protocol has given twice.
+    stalled_gvt: VirtualTime,
     bags_run: u64,
     bags_undone: u64,
 }
@@ -56,14 +59,15 @@ impl<M: Model> History<M> {
             open: 0,
             sealed: Vec::new(),
             free: Vec::new(),
-            last_bags: vec![LastBag::NONE; lp.slots.len()],
+            last_bags: irreversible::last_bags(lp),
             furthest: BagKey::first_at(VirtualTime::ZERO),
             saver: Saver::new(saving),
             cancellation,
             lazy_queue: BTreeMap::new(),
             anti_messages: Vec::new(),
             gvt: lp.frontier,
-            safe: VirtualTime::ZERO,
+            safe: None,
+            stalled_gvt: VirtualTime::ZERO,
             bags_run: 0,
             bags_undone: 0,
         }
@@ -100,6 +104,11 @@ impl<M: Model> History<M> {
                 1
             } else if self.is_safe(bag) {
                 self.run_unsaved(lp, bag, horizon, budget - turns)?
+            } else if self.is_irreversible(lp, bag) {
+                if !self.run_if_certain(lp, bag)? {
+                    break;
+                }
+                1
             } else if self.cancellation == Cancellation::Lazy {
                 self.save_and_run_lazily(lp, bag)?;
                 1
@@ -116,12 +125,12 @@ impl<M: Model> History<M> {
     /// So has a bag among those that have run for good or committed, and then its rollback fails.
     fn is_straggler(&self, lp: &Lp<'_, M>, bag: BagKey) -> bool {
         let local_time = self.last_bags[lp.index_of(bag.target())].time;
-        local_time >= bag.time() || bag <= lp.last_for_good || bag.time() < self.gvt
+        (local_time >= bag.time() && !self.is_irreversible(lp, bag)) || bag <= lp.last_for_good || bag.time() < self.gvt
     }
 
     /// Whether the bag, which is the LP's next, can neither be undone nor has sends of an earlier run to be compared.
     fn is_safe(&self, bag: BagKey) -> bool {
-        bag.time() < self.safe && !self.lazy_queue.contains_key(&bag)
+        Some(bag.time()) < self.safe && !self.lazy_queue.contains_key(&bag)
     }
 
     /// Sends the events for other LPs, and then the anti-messages, which must not overtake them.
@@ -135,7 +144,7 @@ impl<M: Model> History<M> {
     ///
     /// The bags before it then run for good, without saving, and cost what they cost under a conservative protocol.
     pub fn trust_before(&mut self, time: VirtualTime) {
-        self.safe = self.safe.max(time);
+        self.safe = self.safe.max(Some(time));
     }
 
     /// The earliest time at which this LP may still run or cancel something: its share of GVT.

@@ -17,8 +17,9 @@ impl<M: Model> History<M> {
             lp.promises(safe, promises);
             // A bag that is undone is pending again.
             for segment in self.in_use() {
-                for (number, record) in (0..).zip(&segment.records).filter(|(_, record)| record.time >= certain) {
-                    lp.lower_promises(promises, record.time, segment.target_of(number), Time::ZERO);
+                for (number, _) in (0..).zip(&segment.records).filter(|(_, record)| record.time >= certain) {
+                    let bag = segment.events_of(number)[0].id;
+                    lp.lower_promises(promises, bag.time, bag.target, Time::ZERO);
                 }
             }
         }

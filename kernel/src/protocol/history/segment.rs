@@ -21,6 +21,8 @@ pub(super) struct LastBag {
 
 impl LastBag {
     pub(super) const NONE: Self = Self { time: VirtualTime::ZERO, segment: u32::MAX, record: 0 };
+    /// This stands for an object that cannot be undone. It stops forward execution as a straggler does, at no cost.
+    pub(super) const IRREVERSIBLE: Self = Self { time: VirtualTime::NEVER, ..Self::NONE };
 }
 
 /// One bag that has run.

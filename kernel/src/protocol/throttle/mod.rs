@@ -167,6 +167,7 @@ impl Throttle {
         } else if run >= if is_waiting { self.limit / 2 } else { 2 * self.limit } as u64 {
             let waste = undone as f64 / run as f64;
             self.limit = match is_waiting {
+                true if waste < THRIFTY => self.bags_in_flight(lp).max(2 * self.limit),
                 true if waste < THRIFTY_WHILE_WAITING => 2 * self.limit,
                 true if waste <= WASTEFUL_WHILE_WAITING => self.limit,
                 _ if waste > WASTEFUL => (self.limit - self.limit / 4).max(LEAST),

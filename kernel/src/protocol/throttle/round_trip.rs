@@ -6,6 +6,7 @@ use std::time::Duration;
 #[derive(Default)]
 pub(super) struct RoundTrip {
     asked_at: Option<Duration>,
+    last: Duration,
     estimate: Duration,
 }
 
@@ -16,9 +17,10 @@ impl RoundTrip {
 
     pub(super) fn stop(&mut self, now: Duration) {
         if let Some(asked_at) = self.asked_at.take() {
-            // One round in which an LP lost its core must not spoil the estimate.
+            // One round in which an LP lost its core must not spoil the estimate, but two long ones are believed.
+            let round = now.saturating_sub(asked_at);
             let (least, most) = (self.estimate - self.estimate / 8, 2 * self.estimate + Duration::from_micros(100));
-            self.estimate = now.saturating_sub(asked_at).clamp(least, most);
+            self.estimate = round.clamp(least, most.max(std::mem::replace(&mut self.last, round)));
         }
     }
 
