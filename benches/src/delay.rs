@@ -33,7 +33,8 @@ pub struct Options {
 
 /// Runs the command, with Open MPI and MPICH set to use TCP through the delay.
 pub fn run(options: &Options) -> io::Result<()> {
-    let cannot = |cause| io::Error::other(format!("cannot make a network with delay, which needs root and `ip`: {cause}"));
+    let cannot =
+        |cause| io::Error::other(format!("cannot make a network with delay, which needs root and `ip`: {cause}"));
     let device = make_network().map_err(cannot)?;
     let delay = Duration::from_micros(options.microseconds);
     thread::spawn(move || {

@@ -9,7 +9,11 @@ use super::{
     instance::{Instance, Ledger},
     prefetch,
 };
-use crate::{atomic::Atomic, network::Role, record::Phase};
+use crate::{
+    atomic::Atomic,
+    network::{PortId, Role},
+    record::Phase,
+};
 
 /// What a flat coordinator's groups work on. Its atomic models are numbered by *slot*, group after group.
 #[derive(Clone)]
@@ -29,6 +33,8 @@ pub(crate) trait Group: Any + Send {
 
     /// When a model is imminent.
     fn next(&self, index: usize) -> Time;
+
+    fn first_port(&self, index: usize) -> PortId;
 
     /// Starts to load a model into the cache.
     fn prefetch(&self, index: usize);
@@ -115,6 +121,10 @@ impl<A: Atomic> Group for Instances<A> {
 
     fn next(&self, index: usize) -> Time {
         self.instances[index].ledger.next
+    }
+
+    fn first_port(&self, index: usize) -> PortId {
+        self.instances[index].descriptor.first_port
     }
 
     fn prefetch(&self, index: usize) {

@@ -28,7 +28,7 @@ pub(crate) struct Ledger {
 pub(crate) struct Descriptor {
     id: AtomicId,
     place: Place,
-    first_port: PortId,
+    pub(super) first_port: PortId,
     pub(super) role: Role,
     reaction: Time,
     /// Whether the reaction time is a lookahead too.

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     execution::{Emitted, Inbox, Reports, Schedule, Setting, SlotSet, Stage, Start, count_transitions},
-    network::{PortId, Role},
+    network::Role,
     record::{MessageCounts, MessageKind},
 };
 
@@ -40,8 +40,8 @@ pub(super) struct Coordinator {
     /// The model that is imminent in the coming round, if there is only one. It is then not in the stage's active set,
     /// and may have been taken off the schedule.
     lone: Option<u32>,
-    /// The first port of each slot, if the block is large enough to prefetch.
-    first_ports: Vec<PortId>,
+    /// Whether the block is too large for its models to stay in the cache.
+    prefetches: bool,
     /// A buffer for the slots of a batch.
     slots: Vec<u32>,
     /// Tiles give values out for their cells, in any order.
@@ -71,7 +71,6 @@ impl Coordinator {
             schedule: Schedule::new(members.len()),
             reports: Reports::default(),
         };
-        let first_port = |&id| flat.network.tree.node(flat.network.leaf(id).component).first_port;
         Self {
             groups: Groups::new(flat, members),
             stage,
@@ -80,11 +79,7 @@ impl Coordinator {
             first_followed: u32::MAX,
             followed: Vec::new(),
             lone: None,
-            first_ports: if members.len() > CACHED_SLOTS {
-                members.iter().map(first_port).collect()
-            } else {
-                Vec::new()
-            },
+            prefetches: members.len() > CACHED_SLOTS,
             slots: Vec::new(),
             has_tiles: members.iter().any(|&id| flat.network.leaf(id).role == Role::Tile),
             in_order: false,
@@ -126,12 +121,13 @@ impl Coordinator {
             self.stage.schedule.set(slot, setting.now);
             return self.collect_batch(setting);
         }
-        // The runner-up is most likely the next to be imminent.
-        let runner_up = self.stage.schedule.first();
-        if let Some(&first_port) = self.first_ports.get(runner_up as usize) {
+        if self.prefetches {
+            let (group, base) = self.groups.of(slot);
+            routes.prefetch(group.first_port((slot - base) as usize));
+            // The runner-up is most likely the next to be imminent.
+            let runner_up = self.stage.schedule.first();
             self.groups.prefetch(runner_up);
             self.stage.schedule.prefetch(runner_up);
-            routes.prefetch(first_port);
         }
         self.lone = Some(slot);
         self.output(slot, 0, setting);
@@ -209,7 +205,7 @@ impl Coordinator {
             return self.transition_batch(routes, round, setting);
         };
         let targets = routes.targets(route);
-        if !self.first_ports.is_empty() {
+        if self.prefetches {
             targets.iter().for_each(|target| self.groups.prefetch(target.slot));
         }
         self.lone = None;

@@ -9,7 +9,7 @@ use std::any::TypeId;
 use rustc_hash::FxHashMap;
 use warpdevs_kernel::{LpId, ObjectId, Partition, Time};
 
-use super::border::{self, Spread};
+use super::border::{self, Side, Spread};
 use crate::{
     network::{AtomicId, Network},
     table::Table,
@@ -18,7 +18,7 @@ use crate::{
 /// The weight for which the kernel's cost for each bag no longer shows. A model this heavy is a block of its own.
 const BLOCK_WEIGHT: u64 = 128;
 
-/// If the border is more than this fraction of an LP, the rest is not worth setting apart.
+/// A border that is more than this fraction of its LP is not worth setting apart from the rest.
 const BORDER_SHARE: u64 = 4;
 
 /// Of the models of one type that declare a lookahead, the first and then one in so many are audited.
@@ -62,10 +62,10 @@ impl Layout {
         }
         let lps = (0..partition.objects()).map(|id| partition.owner(ObjectId::new(id)));
         let lps: Vec<LpId> = lps.chain(network.event_source().map(|_| LpId::new(0))).collect();
-        let is_border = border::find(network, &lps, partition.lps());
+        let sides = border::sides(network, &lps, partition.lps());
         let by_lp = Table::from_pairs(partition.lps() as usize, atomics.map(|id| (lps[id.index()].index(), id)));
         for lp in (0..partition.lps()).map(LpId::new) {
-            divide(network, by_lp.row(lp.index()), &is_border, &mut blocks);
+            divide(network, by_lp.row(lp.index()), &sides, &mut blocks);
             owners.resize(blocks.rows(), lp);
         }
         Self::with_blocks(network, &blocks, owners)
@@ -111,22 +111,26 @@ impl Layout {
 
 /// Divides the models of one LP into blocks. Those at the border come first, so that in each round they run first, and
 /// their values travel while the others work.
-fn divide(network: &Network, atomics: &[AtomicId], is_border: &[bool], blocks: &mut Table<AtomicId>) {
-    let is_border = |id: &AtomicId| is_border[id.index()];
-    let weigh = |ids: &[AtomicId]| ids.iter().map(|&id| weight(network, id)).sum::<u64>();
-    let (mut heavy, light): (Vec<_>, Vec<_>) = atomics.iter().partition(|&&id| weight(network, id) >= BLOCK_WEIGHT);
-    let (mut border, mut interior): (Vec<_>, Vec<_>) = light.iter().copied().partition(is_border);
+fn divide(network: &Network, atomics: &[AtomicId], sides: &[Side], blocks: &mut Table<AtomicId>) {
+    let (mut heavy, light): (Vec<AtomicId>, Vec<AtomicId>) =
+        atomics.iter().partition(|&&id| weight(network, id) >= BLOCK_WEIGHT);
+    let weight_from =
+        |side| light.iter().filter(|id| sides[id.index()] >= side).map(|&id| weight(network, id)).sum::<u64>();
 
-    // The thinner the border, the more small blocks the LP can afford there.
-    let mut limit = BLOCK_WEIGHT * weigh(&border) / weigh(&light).max(1);
-    if limit * BORDER_SHARE > BLOCK_WEIGHT {
-        (border, interior, limit) = (light, Vec::new(), BLOCK_WEIGHT);
-    }
+    // Exits are set apart only if they are few, as are entries. If even those are many, stragglers may come anywhere,
+    // and the whole LP is cut up. The thinner the border, the smaller the blocks that the LP can afford there.
+    let whole = weight_from(Side::Interior);
+    let is_thin = |&side: &Side| weight_from(side) * BORDER_SHARE <= whole;
+    let innermost = [Side::Exit, Side::Entry].into_iter().find(is_thin).unwrap_or(Side::Interior);
+    let limit = BLOCK_WEIGHT * weight_from(innermost) / whole.max(1);
+    let (border, interior): (Vec<AtomicId>, Vec<AtomicId>) =
+        light.iter().partition(|id| sides[id.index()] >= innermost);
+
     let mut rest = border.as_slice();
     while let Some(members) = rest.split_off(..block_length(network, rest, limit)).filter(|ids| !ids.is_empty()) {
         blocks.push_row(members.iter().copied());
     }
-    heavy.sort_by_key(|id| !is_border(id));
+    heavy.sort_by_key(|id| sides[id.index()] == Side::Interior);
     heavy.into_iter().for_each(|id| blocks.push_row([id]));
     if !interior.is_empty() {
         blocks.push_row(interior);

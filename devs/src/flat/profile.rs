@@ -24,7 +24,7 @@ const MOST_ROUNDS: u32 = 100_000;
 
 impl Subject for Network {
     fn blocks(&self, lps: u32) -> Partition {
-        self.default_partition(lps)
+        self.ranges(lps)
     }
 
     /// A vertex has the model's [weight](crate::Component::weight), and each direct coupling weighs 1.

@@ -47,7 +47,7 @@ impl Network {
     ///
     /// Models that stand together in one small coupled model mostly talk to each other, and stay together. The
     /// activity of a large cell space is seldom even, so each of its LPs gets several bands from all over it.
-    pub fn default_partition(&self, lps: u32) -> Partition {
+    pub(crate) fn ranges(&self, lps: u32) -> Partition {
         let weigh = |leaves: &[Leaf]| leaves.iter().map(|leaf| u64::from(leaf.recipe.weight)).sum::<u64>();
         let leaves = &self.tree.leaves;
         if lps <= 1 {

@@ -5,6 +5,8 @@ mod events;
 mod flatten;
 mod graph;
 mod id;
+mod partition;
+mod promises;
 mod view;
 mod walk;
 

@@ -149,6 +149,11 @@ impl<'a> ComponentRef<'a> {
         self.leaf().map_or(Time::ZERO, |leaf| leaf.recipe.reaction)
     }
 
+    /// The [time within which](crate::Component::lookahead) an input changes nothing that it does; 0 for a coupled model.
+    pub fn lookahead(self) -> Time {
+        self.leaf().filter(|leaf| leaf.recipe.has_lookahead).map_or(Time::ZERO, |leaf| leaf.recipe.reaction)
+    }
+
     fn leaf(self) -> Option<&'a Leaf> {
         self.atomic_id().map(|id| &self.tree.leaves[id.index()])
     }

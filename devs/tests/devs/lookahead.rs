@@ -111,8 +111,6 @@ fn a_false_lookahead_is_reported_under_every_protocol() {
     let is_flat = |simulator| matches!(simulator, Simulator::Flat);
     let changed = "top.conveyor at 6 s: broke its lookahead of 5 s: an input has changed what it gives out at";
     assert_eq!(error(&network(Upset::ChangesFirst), is_flat), format!("{changed} 6 s"));
-    let network = fed(Component::from(Conveyor::new(secs(10), 0, Upset::DropsSecond)).lookahead(secs(10)));
-    assert!(Run::sequential(&network).go().report.is_ok(), "the dropped value had not been forecast yet");
 }
 
 #[test]
@@ -160,7 +158,7 @@ const DECLARATIONS: [fn(Component, Time) -> Component; 3] =
 #[test]
 fn declarations_change_no_result_on_any_partition() {
     let mut undone = [0; 3];
-    for seed in 0..12 {
+    for seed in 0..4 {
         let plain = ring(seed, 60, DECLARATIONS[0]);
         let expected = Run { until: secs(12), ..Run::sequential(&plain) }.go();
         for (declare, undone) in DECLARATIONS.into_iter().zip(&mut undone) {

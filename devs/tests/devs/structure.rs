@@ -5,8 +5,11 @@ use std::sync::{
     atomic::{AtomicU32, Ordering},
 };
 
-use warpdevs_devs::{Component, Coupled, Flat, Flaw, Hierarchical, In, Network, Ports, Time};
-use warpdevs_kernel::{Model, ObjectId, Partition, Simulation};
+use warpdevs_devs::{AtomicId, Component, ComponentRef, Coupled, Flat, Flaw, Hierarchical, In, Network, Ports, Time};
+use warpdevs_kernel::{
+    LpId, Model, ObjectId, Partition, Simulation,
+    partition::{Method, Partitioner},
+};
 
 use crate::{
     atomics::{IN, OUT, Relay, Script, secs},
@@ -201,6 +204,54 @@ fn the_default_partition_balances_weight_and_keeps_small_models_whole() {
     let partition = Network::new(top).unwrap().default_partition(3);
     let owners: Vec<_> = (0..19).map(|atomic| partition.owner(ObjectId::new(atomic)).get()).collect();
     assert_eq!(owners, [&[0][..], &[1; 9], &[2; 9]].concat());
+}
+
+/// So many chains of three stages, added stage by stage, so that ranges of ids cut every chain.
+fn chains_by_stage(count: u32, stage: impl Fn(u32) -> Component) -> Network {
+    let mut top = Coupled::new();
+    let models: Vec<_> = (0..3 * count).map(|number| top.add(&format!("m{number}"), stage(number / count))).collect();
+    models.iter().zip(&models[count as usize..]).for_each(|(from, to)| top.connect(from.output(OUT), to.input(IN)));
+    Network::new(top).unwrap()
+}
+
+fn cut(network: &Network, partition: &Partition) -> Vec<(AtomicId, AtomicId)> {
+    let owner = |id: AtomicId| partition.owner(ObjectId::new(id.get()));
+    network.edges().filter(|&(from, to)| owner(from) != owner(to)).collect()
+}
+
+#[test]
+fn the_default_partition_follows_the_couplings_where_ranges_cut_many() {
+    let network = chains_by_stage(200, |_| Relay::default().into());
+    assert_eq!(cut(&network, &Partitioner::new(&network).partition(Method::Block, 4).unwrap()).len(), 400);
+    let partition = network.default_partition(4);
+    assert!(cut(&network, &partition).len() <= 4);
+    assert!((0..4).all(|lp| (140..=160).contains(&partition.members(LpId::new(lp)).count())));
+}
+
+#[test]
+fn the_default_partition_cuts_where_there_is_lookahead() {
+    // In this ring only every tenth model has lookahead, and none of these is last in a range.
+    let mut top = Coupled::new();
+    let relay = |number: u32| Component::from(Relay::default()).lookahead(secs((number % 10 == 3).into()));
+    let models: Vec<_> = (0..1000).map(|number| top.add(&format!("m{number}"), relay(number))).collect();
+    models.iter().zip(models.iter().cycle().skip(1)).for_each(|(from, to)| top.connect(from.output(OUT), to.input(IN)));
+    let network = Network::new(top).unwrap();
+    let cut = cut(&network, &network.default_partition(2));
+    assert!(cut.len() >= 2 && cut.iter().all(|(from, _)| from.get() % 10 == 3), "{cut:?}");
+}
+
+#[test]
+fn only_the_models_between_others_limit_the_lookahead() {
+    let limiting = |network: Network| {
+        let describe =
+            |(atomic, count): (ComponentRef, _)| (atomic.path(), atomic.lookahead(), atomic.reaction(), count);
+        network.limiting_atomics().into_iter().map(describe).collect::<Vec<_>>()
+    };
+    let relay = || Component::from(Relay::default());
+    let network = chains_by_stage(5, |stage| if stage == 1 { relay().lookahead(secs(2)) } else { relay() });
+    assert_eq!(limiting(network), [("top.m5".to_owned(), secs(2), secs(2), 5)]);
+    let network = chains_by_stage(1, |_| relay().lookahead(secs(2)).reaction(secs(3)));
+    assert_eq!(limiting(network), [("top.m1".to_owned(), Time::ZERO, secs(3), 1)]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::{Context, Model, VirtualTime, event::BagKey};
 pub(crate) struct Grant {
     /// The call must stay before this bag.
     horizon: BagKey,
-    /// The number of further times that it may visit.
+    /// The number of further times that it may visit. If that is none, it may not go on to a later round either.
     budget: usize,
     /// If the call can be undone, the numbers of its object's events and of the LP's emissions when it began. It must
     /// stop once it has added to either, so that all its effects belong to the time at which it ends.
@@ -46,14 +46,15 @@ impl<M: Model> Context<'_, M> {
     pub fn advance_to(&mut self, time: VirtualTime) -> bool {
         let (bag, effects) = (BagKey::new(time, self.id), &mut *self.effects);
         let grant = &mut effects.grant;
-        let is_granted = grant.visited < grant.budget
+        let is_new_time = time.time() > self.now.time();
+        let is_granted = (if is_new_time { grant.visited } else { 0 }) < grant.budget
             && bag < grant.horizon
             && time > self.now
             && grant.speculative.is_none_or(|before| before == (self.ledger.sent, effects.emitted.len()))
             && !self.ledger.is_suspended()
             && (effects.queue.len() == 0 || bag < effects.queue.next_bag());
         if is_granted {
-            grant.visited += usize::from(time.time() > self.now.time());
+            grant.visited += usize::from(is_new_time);
             (grant.reached, self.now) = (Some(time), time);
         }
         is_granted
