@@ -14,8 +14,8 @@
 //! - The order within a bag, the [`Record`]s, the error that ends a run and the digest follow from the model and the
 //!   seed alone. They do not depend on the simulator, protocol, transport or partition.
 //! - A checkpoint holds the atomic models and nothing of the simulator, so it resumes under any.
-//! - A mistake in the structure is refused when the network is built, with the component's path. A failure, a panic or
-//!   a zero-delay loop ends the run with the model's path and the time.
+//! - A mistake in the structure is refused when the network is built, with the component's path. A failure, a panic, a
+//!   broken [lookahead](Component::lookahead) or a zero-delay loop ends the run with the model's path and the time.
 
 mod atomic;
 pub mod classic;
@@ -45,3 +45,7 @@ pub use self::{
     record::{Entry, InOrder, Message, MessageKind, Processor, Record, Topic, Transition},
     value::{Payload, Value},
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/devs.md")]
+mod guide {}

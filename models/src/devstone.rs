@@ -142,7 +142,7 @@ struct Level<'a> {
     feed: Source<u64>,
     output: Destination<u64>,
     second_output: Option<Destination<u64>>,
-    /// Scratch, for the name of a component.
+    /// A buffer for the name of a component.
     name: String,
 }
 

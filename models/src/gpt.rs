@@ -204,14 +204,14 @@ impl Atomic for Cpu {
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Transducer {
     report: Time,
-    /// Until the next report.
+    /// The time until the next report.
     remaining: Time,
     jobs: u64,
     arrived: u64,
     solved: u64,
     /// How long there has been a job in the system, up to the last transition.
     busy: Time,
-    /// Summed over the solved jobs, in seconds.
+    /// The sum of the solved jobs' turnaround times, in seconds.
     turnaround: f64,
 }
 

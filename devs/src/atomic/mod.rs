@@ -63,6 +63,8 @@ pub trait Atomic: State {
     }
 
     /// The model's own undo records, for a state that is too large to clone. One record may span several transitions.
+    ///
+    /// If the model declares a [lookahead](crate::Component::lookahead), they are used under every protocol.
     fn reversible(&mut self) -> Option<&mut dyn Reversible> {
         None
     }

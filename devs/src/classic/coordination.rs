@@ -25,7 +25,7 @@ pub enum Simulator {
     Hierarchical,
     /// One coordinator over all atomic models.
     Flat,
-    /// As flat, but a simulator sends its values itself, and keeps control while it alone is next.
+    /// The model is flattened too, but a simulator sends its values itself, and keeps control while it alone is next.
     Decentralized,
 }
 

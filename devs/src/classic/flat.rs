@@ -52,7 +52,7 @@ impl Coordination for Flat {
     }
 
     fn select(&self, tree: &Tree, messages: &mut Messages) -> Result<ComponentId, BadSelect> {
-        // From the root to the top coordinator, and from there to the simulator.
+        // One message goes from the root to the top coordinator, and one from there to the simulator.
         messages.internal += 2;
         self.agenda.select(tree)
     }

@@ -65,7 +65,7 @@ struct Profiler<'a> {
     coordinator: Coordinator,
     seed: u64,
     profile: Profile,
-    /// Transitions made, those of no work too.
+    /// The number of transitions so far, including those that did no work.
     transitions: usize,
     /// The values that have left each port.
     sent: Vec<u64>,

@@ -40,7 +40,7 @@ pub enum StepError {
         name: String,
         /// When it failed.
         time: Time,
-        /// Why.
+        /// Why it failed.
         cause: String,
     },
     /// The time is before that of the last step, or after [`Stepper::next_time`].

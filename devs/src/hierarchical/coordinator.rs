@@ -8,7 +8,7 @@ use warpdevs_kernel::ObjectId;
 
 use super::{
     Sorting,
-    layout::Team,
+    layout::Processors,
     message::{Content, Done, Turn},
 };
 use crate::{
@@ -21,7 +21,7 @@ use crate::{
 #[derive(Clone)]
 pub(super) struct Coordinator {
     model: ComponentId,
-    team: Team,
+    processors: Processors,
     /// When each child is imminent.
     schedule: Schedule,
     /// The children that are imminent or have input in this round.
@@ -47,9 +47,9 @@ enum Origin {
 }
 
 impl Coordinator {
-    pub(super) fn new(model: ComponentId, team: Team, children: usize) -> Self {
+    pub(super) fn new(model: ComponentId, processors: Processors, children: usize) -> Self {
         let (schedule, synchronize) = (Schedule::new(children), SlotSet::new(children));
-        Self { model, team, schedule, synchronize, awaited: 0, has_sorted: false, others_sorted: 0, fault: None }
+        Self { model, processors, schedule, synchronize, awaited: 0, has_sorted: false, others_sorted: 0, fault: None }
     }
 
     pub(super) fn receive(&mut self, content: &Content, turn: &mut Turn<'_, '_, '_>) {
@@ -69,12 +69,12 @@ impl Coordinator {
             }
             Content::Input(port, emitted) => self.route(Origin::Parent, *port, emitted, turn),
             Content::Output(port, emitted) => {
-                let is_peer = layout.post(turn.sender).processor.component() == Some(self.model);
+                let is_peer = layout.position(turn.sender).processor.component() == Some(self.model);
                 self.route(if is_peer { Origin::Peer } else { Origin::Child }, *port, emitted, turn);
             }
             Content::Done(Done { next, fault }) => {
                 if let Some(next) = *next {
-                    self.schedule.set(layout.post(turn.sender).slot, next);
+                    self.schedule.set(layout.position(turn.sender).slot, next);
                 }
                 self.fault = self.fault.take().into_iter().chain(fault.clone()).min();
                 self.awaited -= 1;
@@ -86,7 +86,7 @@ impl Coordinator {
     }
 
     fn is_master(&self, turn: &Turn<'_, '_, '_>) -> bool {
-        turn.context.id() == self.team.head
+        turn.context.id() == self.processors.head
     }
 
     fn collect(&mut self, turn: &mut Turn<'_, '_, '_>) {
@@ -95,14 +95,14 @@ impl Coordinator {
         let mut asked = Vec::new();
         if self.is_master(turn) && turn.model().sorting == Sorting::Direct {
             // Any slave may get outputs without the master knowing, and each waits for the `$` of all others.
-            asked.extend(self.team.slave_ids());
+            asked.extend(self.processors.slave_ids());
         }
         while let Some(slot) = self.schedule.pop(turn.context.now().time()) {
             asked.push(children[slot as usize]);
         }
         asked.sort_unstable();
         asked.dedup();
-        asked.iter().for_each(|&child| self.synchronize.insert(layout.post(child).slot));
+        asked.iter().for_each(|&child| self.synchronize.insert(layout.position(child).slot));
         self.ask(asked.into_iter(), &Content::Collect, turn);
     }
 
@@ -128,7 +128,10 @@ impl Coordinator {
             turn.send_up(Content::Done(Done { next: None, fault: self.fault.take() }));
         } else {
             let own = turn.context.id();
-            self.team.slave_ids().filter(|&slave| slave != own).for_each(|slave| turn.send(slave, Content::Sorted));
+            self.processors
+                .slave_ids()
+                .filter(|&slave| slave != own)
+                .for_each(|slave| turn.send(slave, Content::Sorted));
             self.has_sorted = true;
             self.finish_sorting(turn);
         }
@@ -136,7 +139,7 @@ impl Coordinator {
 
     /// Once every slave has sent its `$`, no output of this round can still be on its way here.
     fn finish_sorting(&mut self, turn: &mut Turn<'_, '_, '_>) {
-        if self.has_sorted && self.others_sorted + 1 == self.team.slaves {
+        if self.has_sorted && self.others_sorted + 1 == self.processors.slaves {
             (self.has_sorted, self.others_sorted) = (false, 0);
             turn.send_up(Content::Done(Done { next: None, fault: self.fault.take() }));
         }
@@ -151,12 +154,12 @@ impl Coordinator {
         let mut peers: SmallVec<[ObjectId; 8]> = SmallVec::new();
         model.routing.follow(model.network, source, |port| {
             let owner = model.network.tree.owner(port);
-            let head = model.layout.team(owner).head;
-            let coordinator = if owner == self.model { head } else { model.layout.post(head).parent };
+            let head = model.layout.processors(owner).head;
+            let coordinator = if owner == self.model { head } else { model.layout.position(head).parent };
             if coordinator != own {
                 peers.extend((!peers.contains(&coordinator)).then_some(coordinator));
             } else if owner != self.model {
-                self.synchronize.insert(model.layout.post(head).slot);
+                self.synchronize.insert(model.layout.position(head).slot);
                 turn.send(head, Content::Input(port, emitted.clone()));
             } else {
                 turn.pass(port, emitted);
@@ -169,7 +172,7 @@ impl Coordinator {
         self.forward(origin, &mut peers, turn);
         for peer in peers {
             if is_master {
-                self.synchronize.insert(model.layout.post(peer).slot);
+                self.synchronize.insert(model.layout.position(peer).slot);
             }
             let content = if origin == Origin::Parent { Content::Input } else { Content::Output };
             turn.send(peer, content(source, emitted.clone()));
@@ -183,7 +186,7 @@ impl Coordinator {
             (true, Origin::Peer, Sorting::Master) => peers.retain(|peer| *peer != turn.sender),
             (false, Origin::Child, Sorting::Master) => {
                 peers.truncate(1);
-                peers.fill(self.team.head);
+                peers.fill(self.processors.head);
             }
             (true, Origin::Peer, Sorting::Direct) | (false, Origin::Parent | Origin::Peer, _) => peers.clear(),
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{Context, ObjectId, Time, VirtualTime};
 
-use super::{Hierarchical, layout::Post};
+use super::{Hierarchical, layout::Position};
 use crate::{
     execution::{Emitted, Fault, Reports},
     network::PortId,
@@ -67,8 +67,8 @@ impl<'c, 'n> Turn<'_, 'c, 'n> {
     }
 
     /// The position of the processor itself.
-    pub(super) fn post(&self) -> &'c Post {
-        self.model().layout.post(self.context.id())
+    pub(super) fn position(&self) -> &'c Position {
+        self.model().layout.position(self.context.id())
     }
 
     pub(super) fn send(&mut self, to: ObjectId, content: Content) {
@@ -76,7 +76,7 @@ impl<'c, 'n> Turn<'_, 'c, 'n> {
     }
 
     pub(super) fn send_up(&mut self, content: Content) {
-        self.send(self.post().parent, content);
+        self.send(self.position().parent, content);
     }
 
     /// Records a value at a port of the processor's own model, if that port is tapped.

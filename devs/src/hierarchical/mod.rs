@@ -67,7 +67,7 @@ impl<'a> Hierarchical<'a> {
 
     /// The processors and where they stand, in the order of their kernel objects.
     pub fn processors(&self) -> impl ExactSizeIterator<Item = Processor> {
-        self.layout.posts.iter().map(|post| post.processor)
+        self.layout.positions.iter().map(|position| position.processor)
     }
 }
 
@@ -79,7 +79,7 @@ impl Model for Hierarchical<'_> {
     const LAYERED: bool = true;
 
     fn objects(&self) -> u32 {
-        self.layout.posts.len() as u32
+        self.layout.positions.len() as u32
     }
 
     fn build(&self, id: ObjectId) -> Actor {
@@ -88,7 +88,7 @@ impl Model for Hierarchical<'_> {
 
     fn name(&self, id: ObjectId) -> String {
         let tree = &self.network.tree;
-        match self.layout.post(id).processor {
+        match self.layout.position(id).processor {
             Processor::Root => "the root coordinator".to_owned(),
             Processor::Master(model, _) => format!("the master coordinator of {}", tree.path(model)),
             Processor::Slave(model, lp) => format!("the slave coordinator of {} on LP {lp}", tree.path(model)),

@@ -38,12 +38,14 @@ enum Part {
 impl Actor {
     pub(super) fn new(model: &Hierarchical<'_>, id: ObjectId) -> Self {
         let (network, layout) = (model.network, &model.layout);
-        let part = match layout.post(id).processor.component().map(|id| (id, network.component(id).atomic_id())) {
+        let part = match layout.position(id).processor.component().map(|id| (id, network.component(id).atomic_id())) {
             None => Part::Root(Root::default()),
             Some((_, Some(atomic))) => Part::Simulator(Simulator::new(network, atomic)),
-            Some((coupled, None)) => {
-                Part::Coordinator(Box::new(Coordinator::new(coupled, layout.team(coupled), layout.children(id).len())))
-            }
+            Some((coupled, None)) => Part::Coordinator(Box::new(Coordinator::new(
+                coupled,
+                layout.processors(coupled),
+                layout.children(id).len(),
+            ))),
         };
         Self { part, message_counts: MessageCounts::default(), latest: VirtualTime::ZERO }
     }
@@ -81,9 +83,9 @@ impl<'a> Object<Hierarchical<'a>> for Actor {
     fn execute(&mut self, bag: Bag<'_, Envelope>, context: &mut Context<'_, Hierarchical<'a>>) {
         let (model, mut reports) = (context.model(), Reports::default());
         self.latest = self.latest.max(context.now());
-        let to = model.layout.post(context.id()).processor;
+        let to = model.layout.position(context.id()).processor;
         for (sender, &Envelope { phase, ref content }) in bag.with_senders() {
-            let from = model.layout.post(sender).processor;
+            let from = model.layout.position(sender).processor;
             self.message_counts.add(content.kind(), from.lp() != to.lp(), 1);
             if model.network.listens_to(Topic::Messages) {
                 reports.record(phase, Place::ROOT, 0, Entry::Message(describe(content, from, to)));

@@ -65,7 +65,7 @@ impl Root {
 }
 
 fn send_down(context: &mut Context<'_, Hierarchical<'_>>, time: Time, phase: Phase, content: Content) {
-    let top = context.model().layout.team(Tree::TOP).head;
+    let top = context.model().layout.processors(Tree::TOP).head;
     let arrival = VirtualTime::new(time, 0).max(context.now().after(Time::ZERO));
     context.send_at(top, arrival, Envelope { phase, content });
 }

@@ -10,7 +10,7 @@ use crate::{
 
 #[derive(Clone)]
 pub(super) struct Simulator {
-    /// A group of one.
+    /// The atomic model, as a group of one.
     pub(super) group: Box<dyn Group>,
     /// The inputs of this round so far, each with the index of its port.
     bag: Vec<(u32, Emitted)>,

@@ -52,7 +52,7 @@ pub struct Meter {
     imminent: Loads,
     /// The theoretical and the optimal speedup, over the cycles of the present time.
     of_time: [Mean; 2],
-    /// The same, over the times.
+    /// The theoretical and the optimal speedup, over the times of the run.
     of_run: [Mean; 2],
     parallelism: Mean,
     series: Series,
@@ -110,14 +110,15 @@ impl Meter {
         let Some((total, most)) = self.transitions.take() else { return };
         let parallelism = total as f64 / (lps * most) as f64;
         self.parallelism.add(parallelism);
-        // Equations 4 and 7. A cycle of external events alone has no imminent model, and so no speedup.
+        // These are equations 4 and 7 of Herbez, Ramat and Quesnel.
+        // A cycle of external events alone has no imminent model, and so no speedup.
         let speedups =
             self.imminent.take().map(|(total, most)| [most, total.div_ceil(lps)].map(|n| total as f64 / n as f64));
         self.of_time.iter_mut().zip(speedups.into_iter().flatten()).for_each(|(mean, speedup)| mean.add(speedup));
         self.series.add(self.now, parallelism, speedups);
     }
 
-    /// Equations 5 and 6.
+    /// It follows equations 5 and 6 of Herbez, Ramat and Quesnel.
     fn end_time(&mut self) {
         for (of_run, of_time) in self.of_run.iter_mut().zip(std::mem::take(&mut self.of_time)) {
             of_time.get().into_iter().for_each(|speedup| of_run.add(speedup));

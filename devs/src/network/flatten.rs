@@ -26,7 +26,7 @@ impl Fanout {
 }
 
 pub(crate) struct Flattened {
-    /// For each port of an atomic model and each input of `top`. It leaves out the port itself, tapped or not.
+    /// The fanout of each port of an atomic model and each input of `top`. It leaves out the port itself, tapped or not.
     fanout_of: Vec<Fanout>,
     /// For each fanout, the inputs of atomic models and the tapped ports that it reaches, once for each way there.
     pub(crate) receivers: Table<PortId>,
@@ -121,7 +121,8 @@ impl<'a> Junctions<'a> {
         }
     }
 
-    /// For a port that a coupling ends at. If it is an atomic model's, it is an input.
+    /// Whether values are delivered or recorded at a port that a coupling ends at. Such a port of an atomic model is
+    /// always an input.
     fn receives(&self, port: PortId) -> bool {
         self.tapped[port.index()] || self.tree.atomic_of(port).is_some()
     }

@@ -32,7 +32,7 @@ use crate::{
 pub struct Network {
     pub(crate) tree: Tree,
     pub(crate) flattened: Flattened,
-    /// Sorted by time.
+    /// The external events, sorted by time.
     pub(crate) events: Arc<[Event]>,
     /// Sends the events under the flat simulator. Its id follows those of the atomic models.
     event_source: Option<Leaf>,

@@ -60,7 +60,7 @@ impl<'a> RealTime<'a> {
         Self { deadline, ..self }
     }
 
-    /// As [`Stepper::round_limit`](crate::Stepper::round_limit).
+    /// Sets the limit of rounds at one time, like [`Stepper::round_limit`](crate::Stepper::round_limit).
     pub fn round_limit(self, rounds: u32) -> Self {
         Self { round_limit: Some(rounds), ..self }
     }

@@ -14,7 +14,7 @@ pub(super) struct Qss {
     gain: f64,
     least_quantum: f64,
     relative_quantum: f64,
-    /// In the seconds since the last transition, like `quantized`.
+    /// Like `quantized`, it is a function of the seconds since the last transition.
     state: Polynomial,
     /// The curve that the other models were last told.
     quantized: Polynomial,

@@ -19,7 +19,7 @@ struct Transducer {
     solved: u64,
     /// Milliseconds times open jobs, up to the last transition.
     load: f64,
-    /// Until the next report.
+    /// The time until the next report.
     wait: Time,
 }
 

@@ -26,7 +26,7 @@ impl Default for Policy {
 }
 
 impl Policy {
-    /// From `[drop rate, seconds, seconds]`.
+    /// Reads the parameters from `[drop rate, seconds, seconds]`.
     fn read(value: &Value) -> Option<Self> {
         let [drop_rate, transient, sustained] = amounts(value)?;
         let (transient, sustained) = (Time::try_from_secs_f64(transient)?, Time::try_from_secs_f64(sustained)?);

@@ -18,7 +18,7 @@ impl Thresholds {
     /// The packets that the shaper has room for.
     pub(super) const CAPACITY: f64 = 65_536.0;
 
-    /// From `[min, max]`.
+    /// Reads the thresholds from `[min, max]`.
     pub(super) fn read(value: &Value) -> Option<Self> {
         let [min, max] = amounts(value)?;
         (min <= max && max <= Self::CAPACITY).then_some(Self { min, max })
