@@ -55,4 +55,10 @@ impl Streams {
     pub(crate) fn of_cell(self, cell: u32) -> Random {
         Random::new(self.0, cell.into())
     }
+
+    /// The first uniform draw from a cell's stream.
+    #[inline(always)]
+    pub(crate) fn uniform_of_cell(self, cell: u32) -> f64 {
+        Random::first_uniform(self.0, cell.into())
+    }
 }

@@ -14,9 +14,17 @@ impl Random {
     /// The stream of the component `identity` in the run with that seed.
     #[inline]
     pub fn new(seed: u64, identity: u64) -> Self {
-        let low = mix(mix(seed) ^ identity);
-        let high = mix(low ^ seed.rotate_left(32));
+        let (low, high) = first_state(seed, identity);
         Self(Xoroshiro128PlusPlus::from_seed((u128::from(high) << 64 | u128::from(low)).to_le_bytes()))
+    }
+
+    /// Gives what `Random::new(seed, identity).uniform()` gives, at less cost, for streams that serve a single draw.
+    #[doc(hidden)]
+    #[inline]
+    pub fn first_uniform(seed: u64, identity: u64) -> f64 {
+        let (low, high) = first_state(seed, identity);
+        let output = low.wrapping_add(high).rotate_left(17).wrapping_add(low);
+        (output >> 11) as i64 as f64 / (1u64 << 53) as f64
     }
 
     /// Uniform, from 0 up to but without 1.
@@ -36,6 +44,12 @@ impl Random {
     pub fn exponential(&mut self) -> f64 {
         rand_distr::Distribution::sample(&rand_distr::Exp1, &mut self.0)
     }
+}
+
+#[inline]
+fn first_state(seed: u64, identity: u64) -> (u64, u64) {
+    let low = mix(mix(seed) ^ identity);
+    (low, mix(low ^ seed.rotate_left(32)))
 }
 
 impl RngCore for Random {

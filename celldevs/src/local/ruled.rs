@@ -47,7 +47,19 @@ impl RuleBook {
         let mut constants = definition.initial.common_variables();
         sections.iter().flat_map(|(section, _)| section.assigned()).for_each(|variable| constants[variable] = None);
         let chapter = |(section, otherwise)| Chapter { section, otherwise, programs: Default::default() };
-        Self { definition, chapters: sections.into_iter().map(chapter).collect(), constants, evaluator }
+        let book = Self { definition, chapters: sections.into_iter().map(chapter).collect(), constants, evaluator };
+        // What every tile needs at time zero is compiled now, so that the workers do not wait for one another.
+        let (definition, tuples) = (&book.definition, book.definition.initial.has_tuples());
+        for rules in definition.zones.iter().map(|zone| zone.0).chain(definition.local) {
+            book.program(rules, tuples);
+        }
+        book
+    }
+
+    fn program(&self, rules: SectionId, tuples: bool) -> &Program {
+        let Chapter { section, programs, .. } = &self.chapters[rules.0];
+        let compile = || Program::new(section, &self.definition.lattice, &self.constants, tuples);
+        programs[usize::from(tuples)].get_or_init(compile)
     }
 
     /// Runs the plain evaluator. With an input to handle, the sections along the chain of `else` follow the first.
@@ -71,12 +83,10 @@ impl RuleBook {
 
     /// Runs the batch evaluator, and the plain one for the cells that it leaves.
     fn evaluate_in_batches(&self, rules: SectionId, awake: &[(usize, u64)], round: &mut Round) {
-        let (Chapter { section, programs, .. }, tuples) = (&self.chapters[rules.0], round.tuples.in_use());
-        let compile = || Program::new(section, &self.definition.lattice, &self.constants, tuples);
-        let program = programs[usize::from(tuples)].get_or_init(compile);
+        let program = self.program(rules, round.tuples.in_use());
         let mut left = program.run(awake, &round.view, &round.ports, round.tuples, &mut round.results);
         if !left.excused.is_empty() {
-            let warning = no_rule_warning(&section.name);
+            let warning = no_rule_warning(&self.chapters[rules.0].section.name);
             left.excused.into_iter().for_each(|index| round.results.warn(index as usize, warning.clone()));
         }
         if !left.deferred.is_empty() {

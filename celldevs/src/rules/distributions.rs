@@ -50,16 +50,13 @@ impl Distribution {
     }
 
     /// One draw, or `?` outside the domain. An argument beyond the arity may be any number.
-    #[inline(always)]
     pub(super) fn draw(self, [a, b]: [f64; 2], stream: &mut impl RngCore) -> f64 {
         if a.is_nan() || b.is_nan() {
             return UNDEFINED;
         }
         saturate(match self {
-            Self::Random => stream.random(),
+            Self::Random | Self::Uniform | Self::RandInt => self.scale([a, b], stream.random()),
             Self::RandomSign => [-1.0, 1.0][usize::from(stream.random::<bool>())],
-            Self::Uniform if a <= b => uniform(a, b, stream),
-            Self::RandInt if a >= 0.0 => uniform(0.0, a, stream).round_ties_even(),
             Self::Normal if b >= 0.0 => normal(a, b, stream),
             Self::Exponential if a >= 0.0 => a * stream.sample::<f64, _>(Exp1),
             Self::Poisson if a == 0.0 => 0.0,
@@ -73,16 +70,26 @@ impl Distribution {
             _ => UNDEFINED,
         })
     }
+
+    /// The draw of `random`, `uniform` or `randInt`, given a `unit` that is uniform from 0 to 1. It has no branches, so
+    /// that loops over it become vector instructions.
+    #[inline(always)]
+    pub(super) fn scale(self, [a, b]: [f64; 2], unit: f64) -> f64 {
+        // The bounds are halved, so that the width of the widest range is finite.
+        let between = |low: f64, high: f64| {
+            let draw = saturate(2.0 * (low / 2.0 + (high / 2.0 - low / 2.0) * unit));
+            if low <= high { draw } else { UNDEFINED }
+        };
+        match self {
+            Self::Uniform => between(a, b),
+            Self::RandInt => between(0.0, a).round_ties_even(),
+            _ => unit,
+        }
+    }
 }
 
 fn sample<E>(distribution: Result<impl rand_distr::Distribution<f64>, E>, stream: &mut impl RngCore) -> f64 {
     distribution.map_or(UNDEFINED, |distribution| distribution.sample(stream))
-}
-
-#[inline(always)]
-fn uniform(low: f64, high: f64, stream: &mut impl RngCore) -> f64 {
-    // The bounds are halved, so that the width of the widest range is finite.
-    2.0 * (low / 2.0 + (high / 2.0 - low / 2.0) * stream.random::<f64>())
 }
 
 fn normal(mean: f64, deviation: f64, stream: &mut impl RngCore) -> f64 {

@@ -6,6 +6,7 @@ use std::{
 };
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use warpdevs_devs::{Child, Component, Coupled, Destination, Ports, Source};
 use warpdevs_kernel::Time;
 
@@ -25,11 +26,16 @@ pub(super) struct Coupling {
     pub(super) lookahead: Time,
 }
 
+/// The ends of all links that start at one port.
+type Destinations<'a> = SmallVec<[&'a End; 1]>;
+
 /// The linked ports of the cells of one tile.
 #[derive(Default)]
 struct Linked<'a> {
     inputs: BTreeSet<&'a CellPort>,
-    outputs: BTreeSet<(u32, usize)>,
+    outputs: Vec<CellOutput>,
+    /// Where each exit of the tile leads. A link from every cell to one output of the space takes a single exit.
+    exits: Names<Destinations<'a>>,
 }
 
 type Interface = (Arc<Ports>, Arc<Wiring>);
@@ -62,7 +68,7 @@ impl Coupling {
         for (from, reader) in senders.zip(all_readers) {
             space.connect(from, tiles[reader].0.input(tiles[reader].1.halo));
         }
-        self.connect_links(&mut space, &tiles);
+        self.connect_links(&mut space, &tiles, &linked);
         space
     }
 
@@ -70,40 +76,38 @@ impl Coupling {
         self.definition.cuts.tile_at(&self.definition.lattice.point(cell))
     }
 
-    fn output_number(&self, (cell, port): &CellPort) -> (u32, usize) {
-        (*cell, self.port_names.find(port).expect("every linked output has a number"))
-    }
-
     fn linked(&self) -> BTreeMap<usize, Linked<'_>> {
         let mut linked: BTreeMap<usize, Linked> = BTreeMap::new();
         for port in self.links.cell_inputs() {
             linked.entry(self.tile_of(port.0)).or_default().inputs.insert(port);
         }
-        for port in self.links.cell_outputs() {
-            linked.entry(self.tile_of(port.0)).or_default().outputs.insert(self.output_number(port));
+        let mut outputs: BTreeMap<(u32, usize), Destinations> = BTreeMap::new();
+        for (from, to) in &self.links.pairs {
+            if let End::Cell((cell, port)) = from {
+                let port = self.port_names.find(port).expect("every linked output has a number");
+                outputs.entry((*cell, port)).or_default().push(to);
+            }
+        }
+        for ((cell, port), destinations) in outputs {
+            let tile = linked.entry(self.tile_of(cell)).or_default();
+            tile.outputs.push(CellOutput { cell, port, exit: tile.exits.add(destinations) as u32 });
         }
         linked
     }
 
     fn interface(&self, readers: usize, linked: &Linked) -> Interface {
         let mut ports = Ports::new();
-        let name = |cell: u32, port: &str| format!("{port}{}", show(&self.definition.lattice.point(cell)));
         let halo = ports.input("halo");
         let readers = (0..readers).map(|reader| ports.output(&format!("halo{reader}"))).collect();
         let inputs = linked.inputs.iter().map(|&port| CellInput {
             cell: port.0,
             input: self.definition.scope.inputs.find(&port.1).expect("every linked input has a number"),
             rules: self.links.port_rules.get(port).copied(),
-            handle: ports.input(&name(port.0, &port.1)),
+            handle: ports.input(&format!("{}{}", port.1, show(&self.definition.lattice.point(port.0)))),
         });
         let inputs = inputs.collect();
-        let output = |&(cell, port): &(u32, usize)| CellOutput {
-            cell,
-            port,
-            handle: ports.output(&name(cell, &self.port_names[port])),
-        };
-        let outputs = linked.outputs.iter().map(output).collect();
-        (Arc::new(ports), Arc::new(Wiring { halo, readers, inputs, outputs }))
+        let exits = (0..linked.exits.len()).map(|exit| ports.output(&format!("exit{exit}"))).collect();
+        (Arc::new(ports), Arc::new(Wiring { halo, readers, inputs, outputs: linked.outputs.clone(), exits }))
     }
 
     fn add_tile(&self, space: &mut Coupled, tile: usize, ports: Arc<Ports>, wiring: Arc<Wiring>) -> Child {
@@ -115,28 +119,30 @@ impl Coupling {
         space.add(&if low == high { low } else { format!("{low}..{high}") }, component)
     }
 
-    fn connect_links(&self, space: &mut Coupled, tiles: &[(Child, Arc<Wiring>)]) {
+    fn connect_links(&self, space: &mut Coupled, tiles: &[(Child, Arc<Wiring>)], linked: &BTreeMap<usize, Linked>) {
         let inputs: Vec<Source<Value>> = self.links.inputs.iter().map(|name| space.input(name)).collect();
         let outputs: Vec<Destination<Value>> = self.links.outputs.iter().map(|name| space.output(name)).collect();
+        let destination = |to: &End| match to {
+            End::Space(output) => outputs[*output],
+            End::Cell((cell, port)) => {
+                let (tile, wiring) = &tiles[self.tile_of(*cell)];
+                let names = &self.definition.scope.inputs;
+                let place = wiring.inputs.partition_point(|input| (input.cell, &names[input.input]) < (*cell, port));
+                tile.input(wiring.inputs[place].handle)
+            }
+        };
         for (from, to) in &self.links.pairs {
-            let from = match from {
-                End::Space(input) => inputs[*input],
-                End::Cell(port) => {
-                    let ((tile, wiring), (cell, port)) = (&tiles[self.tile_of(port.0)], self.output_number(port));
-                    tile.output(wiring.output(cell, port).expect("every linked output is wired"))
+            if let End::Space(input) = from {
+                space.connect(inputs[*input], destination(to));
+            }
+        }
+        for (&tile, linked) in linked {
+            let (tile, wiring) = &tiles[tile];
+            for (&exit, destinations) in wiring.exits.iter().zip(linked.exits.iter()) {
+                for to in destinations {
+                    space.connect(tile.output(exit), destination(to));
                 }
-            };
-            let to = match to {
-                End::Space(output) => outputs[*output],
-                End::Cell((cell, port)) => {
-                    let (tile, wiring) = &tiles[self.tile_of(*cell)];
-                    let names = &self.definition.scope.inputs;
-                    let place =
-                        wiring.inputs.partition_point(|input| (input.cell, &names[input.input]) < (*cell, port));
-                    tile.input(wiring.inputs[place].handle)
-                }
-            };
-            space.connect(from, to);
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::{names::Names, rules::SectionId};
 pub(super) type CellPort = (u32, String);
 
 /// One end of a link.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum End {
     /// A port of the space, by its number. It is an input at the start of a link, and an output at the end.
     Space(usize),

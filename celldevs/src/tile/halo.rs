@@ -99,11 +99,21 @@ impl Exports {
                     halos[export.halo].push_word(plane, start, mask & export.mask, values);
                 }
             }
-            Run::List { .. } => run.for_each(|index, value| {
-                for export in self.of_word(index / LANES, 1 << (index % LANES)) {
-                    halos[export.halo].push_one(plane, index.wrapping_add_signed(export.shift), value);
+            Run::List { indices, values } => {
+                for (&index, &value) in indices.iter().zip(values) {
+                    let (word, cell) = (index as usize / LANES, 1 << (index as usize % LANES));
+                    if self.words[word].0 & cell != 0 {
+                        self.copy_cell(plane, index as usize, value, halos);
+                    }
                 }
-            }),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn copy_cell(&self, plane: usize, index: usize, value: f64, halos: &mut [Writes<f64>]) {
+        for export in self.of_word(index / LANES, 1 << (index % LANES)) {
+            halos[export.halo].push_one(plane, index.wrapping_add_signed(export.shift), value);
         }
     }
 

@@ -45,8 +45,8 @@ impl Tile {
         let mut record = Vec::new();
         let mut halos = vec![Writes::default(); plan.wiring.readers.len()];
         let mut give = |port: usize, run: Run<f64>| {
-            plan.outlets.for_each(port, run, |output, value| {
-                outputs.send_as(output.cell, output.handle, self.tuples.value(value));
+            plan.outlets.for_each(port, run, |(cell, exit), value| {
+                outputs.send_as(cell, plan.wiring.exits[exit as usize], self.tuples.value(value));
             });
             if observed {
                 run.for_each(|index, value| {

@@ -17,8 +17,9 @@ pub(crate) struct Wiring {
     pub(crate) readers: Vec<Out<Halo>>,
     /// They are sorted by cell and then by name, and their ports are numbered in this order.
     pub(crate) inputs: Vec<CellInput>,
-    /// They are sorted by cell and then by port.
     pub(crate) outputs: Vec<CellOutput>,
+    /// The ports on which those leave the tile. Outputs whose links lead to the same places share one.
+    pub(crate) exits: Vec<Out<Value>>,
 }
 
 pub(crate) struct CellInput {
@@ -34,7 +35,8 @@ pub(crate) struct CellOutput {
     pub(crate) cell: u32,
     /// Its number among the published ports, which the `send` ports follow.
     pub(crate) port: usize,
-    pub(crate) handle: Out<Value>,
+    /// Its place among [`Wiring::exits`].
+    pub(crate) exit: u32,
 }
 
 impl Wiring {
@@ -42,18 +44,13 @@ impl Wiring {
     pub(super) fn inputs_of(&self, cell: u32) -> Range<usize> {
         self.inputs.partition_point(|input| input.cell < cell)..self.inputs.partition_point(|input| input.cell <= cell)
     }
-
-    pub(crate) fn output(&self, cell: u32, port: usize) -> Option<Out<Value>> {
-        let place = self.outputs.binary_search_by_key(&(cell, port), |output| (output.cell, output.port)).ok()?;
-        Some(self.outputs[place].handle)
-    }
 }
 
 /// The linked outputs of a tile's cells, found by port and index in constant time.
 pub(super) struct Outlets {
     ports: Vec<LinkedWords>,
-    /// They are sorted by port and then by index.
-    outputs: Vec<CellOutput>,
+    /// The cell and the exit of each output, sorted by port and then by index.
+    outputs: Vec<(u32, u32)>,
 }
 
 impl Outlets {
@@ -62,7 +59,7 @@ impl Outlets {
         indexed.sort_unstable_by_key(|&(index, output)| (output.port, index));
         let mut ports = vec![LinkedWords::default(); indexed.last().map_or(0, |last| last.1.port + 1)];
         indexed.iter().enumerate().for_each(|(place, (index, output))| ports[output.port].add(*index, place));
-        Self { ports, outputs: indexed.into_iter().map(|(_, output)| output).collect() }
+        Self { ports, outputs: indexed.into_iter().map(|(_, output)| (output.cell, output.exit)).collect() }
     }
 
     /// The lanes of a batch whose cells have a link from `port`.
@@ -75,9 +72,9 @@ impl Outlets {
         bits(batch.lanes()).fold(0, |linked, lane| linked | bit(batch.index(lane)) << lane)
     }
 
-    /// Visits the link from `port` of each cell of `run` that has one, with the cell's value.
+    /// Visits the number, the exit and the value of each cell of `run` that has a link from `port`.
     #[inline]
-    pub(super) fn for_each(&self, port: usize, run: Run<f64>, mut visit: impl FnMut(&CellOutput, f64)) {
+    pub(super) fn for_each(&self, port: usize, run: Run<f64>, mut visit: impl FnMut((u32, u32), f64)) {
         let Some(words) = self.ports.get(port).filter(|words| !words.is_empty()) else { return };
         if let Run::Word { start, mask, .. } = run
             && words.get(start / LANES).0 & mask == 0
@@ -87,7 +84,7 @@ impl Outlets {
         run.for_each(|index, value| {
             let ((cells, first), bit) = (words.get(index / LANES), 1 << (index % LANES));
             if cells & bit != 0 {
-                visit(&self.outputs[first + (cells & (bit - 1)).count_ones() as usize], value);
+                visit(self.outputs[first + (cells & (bit - 1)).count_ones() as usize], value);
             }
         });
     }

@@ -25,6 +25,24 @@ fn random_rules_give_the_same_under_both_evaluators() {
 }
 
 #[test]
+fn the_remainder_by_a_constant_is_exact_beside_every_multiple() {
+    for divisor in [1.0, 3.0, 10.0, 49.0, 2.5, 1000.0f64] {
+        let multiples = (0..64).flat_map(|power| [1.0, -7.0, 11.0].map(|factor| divisor * factor * 2f64.powi(power)));
+        let dividends: Vec<f64> = multiples.flat_map(|x| [x.next_down(), x, x.next_up()]).collect();
+        let rules = format!("{{ ~p := remainder((0,0), {divisor}); }} 1 {{ t }}");
+        let mut builder = space(&[1, dividends.len() as u32], &[], &rules);
+        builder.port("p").unwrap();
+        builder.tolerance(0.0).unwrap();
+        builder.initial_map(dividends.clone()).unwrap();
+        let mut rests = dividends.clone();
+        for (_, cell, _, rest) in run(builder, 1).cells.into_iter().filter(|output| output.2 == 1) {
+            rests[cell as usize] = rest.number().unwrap();
+        }
+        assert_eq!(rests, dividends.iter().map(|x| x % divisor).collect::<Vec<_>>(), "{divisor}");
+    }
+}
+
+#[test]
 fn long_chains_of_operators_take_no_stack() {
     let sum = vec!["(0,0) + 1"; 100_000].join(" + ");
     let condition = vec!["(0,0) = 1 and $a = 0 or (0,0) = 0"; 30_000].join(" and ");

@@ -19,6 +19,8 @@ impl RandomSpace {
         let (tuples, sends) = (seed % 2 == 1, seed % 7 < 2);
         let mut dice = Dice { random: Random::new(seed, 0), offsets: Vec::new(), faulty, tuples, sends };
         let sizes: &[u32] = dice.pick(&[&[9, 14][..], &[3, 70], &[20, 2], &[1, 40], &[5, 16, 2], &[3, 2, 3, 4]]);
+        // Cells wait for others only in a tile of many batches.
+        let sizes = if seed % 25 == 0 { &[30, 40] } else { sizes };
         let mut builder = SpaceBuilder::new("grid", sizes).unwrap();
         let border = dice.pick(&[Border::Open, Border::Wrapped]);
         let delay = dice.pick(&[Delay::Transport, Delay::Inertial]);
@@ -32,6 +34,7 @@ impl RandomSpace {
         builder.port("q").unwrap();
         builder.variable("t", if seed % 4 == 1 { Value::tuple([1.0, 2.0]) } else { Value::Undefined }).unwrap();
         builder.variable("a", Value::Number(1.0)).unwrap();
+        builder.variable("k", Value::Number(2.0)).unwrap();
         builder.variable("b", Value::Undefined).unwrap();
         dice.offsets = vec![vec![0; sizes.len()]];
         for _ in 0..=dice.random.below(5) {
@@ -177,7 +180,7 @@ impl Dice {
 
     fn value(&mut self, depth: u32) -> String {
         let below = depth.saturating_sub(1);
-        match self.random.below(if depth == 0 { 8 } else { 18 }) {
+        match self.random.below(if depth == 0 { 8 } else { 20 }) {
             _ if self.faulty && self.random.below(100) == 0 => {
                 self.pick(&["(9,9)", "$c", "cellPos($a * 2)", "portValue(x)", "send(y, 1)", "$t", "$t!2"]).to_owned()
             }
@@ -190,7 +193,7 @@ impl Dice {
             1 if self.tuples => self.pick(&["$t!1", "stateCount(1, ~q)"]).to_owned(),
             0..=3 => format!("{}{}", self.offset(), self.pick(&["", "", "~p"])),
             4 | 5 => self.pick(&["0", "1", "1", "2", "-2.5", "0.1", "7", "1.000000005", "?", "inf", "-inf"]).to_owned(),
-            6 => self.pick(&["$a", "$b", "time", "cellPos(0)", "cellPos(1)", "$a!0"]).to_owned(),
+            6 => self.pick(&["$a", "$b", "time", "cellPos(0)", "cellPos(1)", "$a!0", "$k"]).to_owned(),
             7 => self.pick(&["trueCount", "undefCount", "stateCount(2, ~p)", "stateCount($a)", "random"]).to_owned(),
             8..=11 => (0..=self.random.below(3)).fold(format!("({})", self.value(below)), |chain, _| {
                 format!("{chain} {} ({})", self.pick(&["+", "+", "-", "*", "/"]), self.value(below))
@@ -208,6 +211,10 @@ impl Dice {
             15 => {
                 format!("ifu({}, {}, {}, {})", self.condition(below), self.value(below), self.value(0), self.value(0))
             }
+            16 => (0..=self.random.below(3)).fold(self.pick(&["0", "-0", "$a"]).to_owned(), |sum, _| {
+                format!("{sum} + if({}, {}, 0)", self.condition(below), self.value(below))
+            }),
+            17 => format!("remainder({}, {})", self.value(below), self.pick(&["1", "2", "2.5", "10"])),
             _ => format!("if({}, {}, {})", self.condition(below), self.value(below), self.value(below)),
         }
     }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::{Border, Cell, CellContext, Input, SpaceBuilder, Tiling, Value};
 use warpdevs_devs::Flat;
-use warpdevs_kernel::{Checkpoint, Simulation, Time, protocol::TimeWarp, transport::Simulated};
+use warpdevs_kernel::{
+    Checkpoint, Counters, Simulation, Time, protocol::TimeWarp, statistics::Tally, transport::Simulated,
+};
 
 use crate::experiment::{network, run, run_fed, space, timed, trace};
 
@@ -149,4 +151,37 @@ fn a_rust_cell_reads_and_writes_neighbour_ports() {
     let native = run_fed(&builder.clone().build_with(|_| Counting).unwrap(), &[], 6);
     assert!(native.cells.len() > 30);
     assert!(native.cells == run(builder, 6).cells);
+}
+
+/// Keeps a tally of the values that it sees to its right.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Watching(Tally);
+
+impl Cell for Watching {
+    fn local(&mut self, cell: &mut CellContext<Self>) {
+        self.0.record(cell.now(), cell.neighbor(&[0, 1]).unwrap());
+        let (value, delay) = (cell.random().uniform(), 1 + cell.random().below(3));
+        cell.set(value, Time::from_millis(delay.into()));
+    }
+
+    fn count(&self, counters: &mut Counters) {
+        counters.add_tally("seen", &self.0);
+    }
+}
+
+#[test]
+fn the_tallies_of_rust_cells_merge_to_the_same_bits_after_rollbacks() {
+    let watching = |side| network(&torus(side).build_with(|_| Watching::default()).unwrap(), &[]);
+    let (whole, tiled, until) = (watching(12), watching(3), Time::from_millis(20));
+    let expected = Simulation::new(&Flat::new(&whole, 1)).until(until).run().unwrap().counters;
+    let model = Flat::new(&tiled, 3);
+    let optimistic = Simulation::new(&model).protocol(TimeWarp::default()).transport(Simulated::new(3).hostile(1));
+    let report = optimistic.until(until).run().unwrap();
+    assert!(report.statistics.rollbacks > 0);
+    let figures = |counters: &Counters| {
+        let seen = counters.aggregates().flat_map(|(_, aggregate)| aggregate.figures());
+        seen.map(|figure| format!("{figure:?}")).collect::<Vec<_>>()
+    };
+    assert_eq!(figures(&report.counters), figures(&expected));
+    assert!(figures(&expected)[0].contains(&expected.get("cell_updates").unwrap().to_string()));
 }

@@ -115,6 +115,18 @@ fn each_half_of_a_large_space_is_shared_evenly_among_the_workers() {
 }
 
 #[test]
+fn each_of_many_lps_gets_one_tile_of_ten_thousand_cells_and_few_neighbours() {
+    for (side, lps) in [(566, 32), (1000, 97), (2263, 512), (3200, 1024)] {
+        let mut builder = space(&[side, side], &[&[1, 1], &[-1, -1], &[0, 1], &[1, 0]], "0 1 { t }");
+        builder.tiling(Tiling::for_workers(lps));
+        let network = network(&builder.build().unwrap(), &[]);
+        let partition = network.default_partition(lps);
+        assert!((0..lps).all(|lp| partition.members(LpId::new(lp)).count() == 1), "{lps}");
+        assert!(network.edges().count() <= 8 * lps as usize, "{lps}");
+    }
+}
+
+#[test]
 fn no_tile_crosses_a_given_box() {
     let mut builder = space(&[50, 50], &[], "0 1 { t }");
     builder.tiling(Tiling::default().along(&[0, 0], &[24, 19]));

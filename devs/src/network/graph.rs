@@ -4,10 +4,6 @@ use warpdevs_kernel::{LpId, Partition};
 
 use super::{AtomicId, Leaf, Network, PortId, Role, flatten::Fanout};
 
-/// A space is dealt out in up to so many bands for each LP, as long as each has at least so many cells.
-const MOST_BANDS: u64 = 4;
-const BAND_CELLS: u64 = 1 << 16;
-
 impl Network {
     /// The direct couplings between atomic models, as sender and receiver, in the order of the senders.
     ///
@@ -53,20 +49,25 @@ impl Network {
         if lps <= 1 {
             return Partition::blocks(1, leaves.len() as u32);
         }
-        let total = weigh(leaves).max(1);
+        let parent = |leaf: &Leaf| self.tree.node(leaf.component).parent;
+        let families = leaves.chunk_by(|a, b| parent(a) == parent(b));
+        let share = weigh(leaves) / u64::from(lps);
+        let is_dealt = |siblings: &[Leaf]| {
+            siblings[0].role == Role::Tile && siblings.len() >= lps as usize && weigh(siblings) > share
+        };
+        let total = families.clone().filter(|siblings| !is_dealt(siblings)).map(weigh).sum::<u64>().max(1);
         let mut owners = Vec::with_capacity(leaves.len());
         let mut before = 0;
-        for siblings in leaves.chunk_by(|a, b| self.tree.node(a.component).parent == self.tree.node(b.component).parent)
-        {
-            let (whole, is_space) = (weigh(siblings), siblings[0].role == Role::Tile);
-            let small = whole <= total / u64::from(lps);
-            let bands = if is_space { (total / u64::from(lps) / BAND_CELLS).clamp(1, MOST_BANDS) } else { 1 };
+        for siblings in families {
+            if is_dealt(siblings) {
+                owners.extend(super::bands::deal(siblings.len() as u64, weigh(siblings), lps.into()));
+                continue;
+            }
+            let small = weigh(siblings) <= share;
             let mut within = 0;
             for unit in siblings.chunks(if small { siblings.len() } else { 1 }) {
                 let weight = weigh(unit);
-                let folded =
-                    if small || bands == 1 { 2 * within + weight } else { (2 * within + weight) * bands % (2 * whole) };
-                let middle = u128::from(2 * before + folded) * u128::from(lps) / u128::from(2 * total);
+                let middle = u128::from(2 * (before + within) + weight) * u128::from(lps) / u128::from(2 * total);
                 owners.extend(std::iter::repeat_n(LpId::new((middle as u32).min(lps - 1)), unit.len()));
                 within += weight;
             }

@@ -1,5 +1,6 @@
 //! A whole model, checked, numbered and flattened: what both simulators run.
 
+mod bands;
 mod builder;
 mod events;
 mod flatten;

@@ -18,14 +18,12 @@ pub(super) struct GraphBuilder {
     tuples: bool,
     numbers: FxHashMap<Number, NumberId>,
     masks: FxHashMap<Mask, MaskId>,
-    /// All nodes, each after its operands.
-    order: Vec<Node>,
 }
 
 impl GraphBuilder {
     pub(super) fn new(tolerance: Tolerance, tuples: bool) -> Self {
-        let (graph, numbers, masks, order) = Default::default();
-        let mut builder = Self { graph, tolerance, tuples, numbers, masks, order };
+        let (graph, numbers, masks) = Default::default();
+        let mut builder = Self { graph, tolerance, tuples, numbers, masks };
         builder.intern_mask(Mask::All(Vec::new()));
         builder
     }
@@ -61,9 +59,15 @@ impl GraphBuilder {
 
     /// Nothing is regrouped, since floating-point operations do not associate.
     pub(super) fn binary(&mut self, operator: Binary, a: NumberId, b: NumberId) -> NumberId {
+        if let (Binary::Add, &Number::Select(mask, term, otherwise)) = (operator, &self.graph.numbers[b.0].0)
+            && self.graph.constant(otherwise).is_some_and(|zero| zero.to_bits() == 0)
+        {
+            return self.intern_number(Number::SumIf(a, vec![(mask, term)]));
+        }
         match (operator, self.graph.constant(a), self.graph.constant(b)) {
             (_, Some(a), Some(b)) => self.constant(operator.apply(a, b, self.tolerance)),
             (Binary::Add | Binary::Multiply, Some(_), None) => self.binary(operator, b, a),
+            (Binary::Add, ..) => self.chain(a, Operation::Sum(vec![b])),
             (Binary::Multiply, _, Some(1.0)) => a,
             (Binary::Divide, _, Some(divisor)) if divisor.abs() >= 1.0 && divisor.abs() > self.tolerance.0 => {
                 if divisor == 1.0 { a } else { self.chain(a, Operation::Quotient(divisor.to_bits())) }
@@ -75,39 +79,6 @@ impl GraphBuilder {
     /// Each operation is a node of its own at first, so that expressions share what they begin with.
     fn chain(&mut self, first: NumberId, operation: Operation) -> NumberId {
         self.intern_number(Number::Chain(first, vec![operation]))
-    }
-
-    /// Joins each chain to the one that continues it, unless something else uses it or it is among the `roots`.
-    ///
-    /// Returns the graph, and the depth to which the evaluator recurses to compute its nodes.
-    pub(super) fn finish(self, roots: impl Iterator<Item = Node>) -> (Graph, u32) {
-        let Self { mut graph, order, .. } = self;
-        let mut uses = vec![0u32; graph.numbers.len()];
-        for node in order.iter().flat_map(|&node| graph.operands(node)).chain(roots) {
-            if let Node::Number(id) = node {
-                uses[id.0] += 1;
-            }
-        }
-        for id in 0..graph.numbers.len() {
-            if let (below, [(Number::Chain(first, operations), traits), ..]) = graph.numbers.split_at_mut(id)
-                && let (Number::Chain(start, earlier), inner) = &mut below[first.0]
-                && uses[first.0] == 1
-                && inner.varies == traits.varies
-            {
-                earlier.append(operations);
-                (*first, *operations) = (*start, std::mem::take(earlier));
-            }
-        }
-        let place = |node| match node {
-            Node::Number(id) => id.0,
-            Node::Mask(id) => graph.numbers.len() + id.node(),
-        };
-        let mut depths = vec![0; order.len()];
-        for node in order {
-            let below = graph.operands(node).into_iter().map(|operand| depths[place(operand)] + 1).max();
-            depths[place(node)] = below.unwrap_or(0);
-        }
-        (graph, depths.into_iter().max().unwrap_or(0))
     }
 
     /// Where every operand is set.
@@ -211,7 +182,7 @@ impl GraphBuilder {
         };
         let id = NumberId(self.graph.numbers.len());
         self.graph.reads.extend(matches!(node, Number::Neighbor { .. } | Number::Variable(_)).then_some(id));
-        self.order.push(Node::Number(id));
+        self.graph.order.push(Node::Number(id));
         self.graph.numbers.push((node.clone(), traits));
         self.numbers.insert(node, id);
         id
@@ -224,7 +195,7 @@ impl GraphBuilder {
         let mut traits = self.above(node.operands());
         traits.varies |= matches!(node, Mask::Linked(_));
         let id = MaskId::new(self.graph.masks.len());
-        self.order.push(Node::Mask(id));
+        self.graph.order.push(Node::Mask(id));
         self.graph.masks.push((node.clone(), traits));
         self.masks.insert(node, id);
         id

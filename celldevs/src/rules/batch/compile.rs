@@ -12,6 +12,7 @@ use super::{
     Body, Program,
     builder::GraphBuilder,
     cost::{Cost, OUTCOME},
+    fusion::fuse,
     graph::{MaskId, Node, Number, NumberId, Part},
     steps::{Action, Step, factor},
 };
@@ -92,8 +93,9 @@ impl Program {
         let mut steps = factor(steps, &mut compiler.builder);
         let sent =
             steps.iter().filter_map(|step| if let Action::Send(_, value) = step.action { Some(value) } else { None });
-        let (graph, depth) = compiler.builder.finish(sent.map(Node::Number).chain(bodies.iter().flat_map(Body::roots)));
-        if depth > DEEPEST {
+        let mut graph = compiler.builder.graph;
+        fuse(&mut graph, sent.map(Node::Number).chain(bodies.iter().flat_map(Body::roots)));
+        if graph.depth() > DEEPEST {
             steps = vec![Step::new(MaskId::ALWAYS, Action::Defer)];
         }
         Self { graph, steps, bodies, dense, tolerance: section.tolerance }

@@ -1,7 +1,7 @@
 //! Computes the nodes of a graph for one batch, on demand.
 
 use super::{
-    graph::{Graph, Mask, MaskId, Number, NumberId, Operation, Part, Traits},
+    graph::{Graph, Mask, MaskId, Number, NumberId, Part, Traits},
     kernels,
     operands::{Operands, Windows, source},
 };
@@ -185,13 +185,16 @@ impl<'a> Evaluator<'a> {
                 })
             }
             Number::Chain(first, ref rest) => {
-                let right =
-                    self.require(first, needed) & self.require_all(rest.iter().filter_map(Operation::operand), needed);
+                let mut right = self.require(first, needed);
+                for operation in rest {
+                    right &= self.require_all(operation.operands().iter().copied(), needed);
+                }
                 let (registers, above) = self.registers.values.split_at_mut(id.0);
                 let places = [above[0].lanes_mut(), self.registers.spare.lanes_mut()];
                 kernels::chain(first, rest, &Operands { windows: self.windows, registers }, tolerance, places);
                 right
             }
+            Number::SumIf(first, ref terms) => self.sum_if(id, first, terms, needed),
             Number::Call(function, [a, b]) => {
                 self.require_all([a, b], missing);
                 self.fill(id, needed, |operands, out| {
@@ -225,6 +228,23 @@ impl<'a> Evaluator<'a> {
         let (registers, above) = self.registers.values.split_at_mut(id.0);
         kernel(&Operands { windows: self.windows, registers }, above[0].lanes_mut());
         right
+    }
+
+    #[inline(never)]
+    fn sum_if(&mut self, id: NumberId, first: NumberId, terms: &[(MaskId, NumberId)], needed: u64) -> u64 {
+        let tolerance = self.surroundings.tolerance;
+        let (mut right, mut spared) = (self.require(first, needed) & self.lanes, 0);
+        self.fill(id, right, |operands, out| *out = *operands.get(first));
+        for &(mask, term) in terms {
+            let Bits { set, clear } = self.bits(mask, needed);
+            right &= clear | set & self.require(term, needed & set);
+            spared |= clear;
+            if set & right != 0 {
+                self.fill(id, right, |operands, out| kernels::add_in(set, operands.get(term), tolerance, out));
+            }
+        }
+        // To add 0 turns a negative zero into a positive one, and it does not matter at which point of the sum.
+        self.fill(id, right, |_, out| kernels::add_in(spared, &[0.0; LANES], tolerance, out))
     }
 
     #[inline(never)]

@@ -63,6 +63,8 @@ pub(super) enum Number {
     Count(NumberId, Vec<NumberId>),
     /// A run of operations on a number, whose partial results need no registers of their own.
     Chain(NumberId, Vec<Operation>),
+    /// A number plus terms of the form `if(c, x, 0)`, with which models count. A term costs nothing where none holds.
+    SumIf(NumberId, Vec<(MaskId, NumberId)>),
     Call(&'static Function, [NumberId; 2]),
     /// The seed that the call of a random function with this name has in the round, as the bits of the first lane.
     Streams(u64),
@@ -78,11 +80,13 @@ pub(super) enum Number {
 }
 
 /// What a chain does to its partial result. Each has a vector kernel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operation {
     Unary(Unary),
     /// The partial result is the left operand.
     Binary(Binary, NumberId),
+    /// Adds these terms in turn. Sums are so common that their partial results stay in the processor's registers.
+    Sum(Vec<NumberId>),
     /// A division by a constant that is too large to count as 0, or to cause an overflow.
     Quotient(u64),
     /// The remainder after division by a constant of at least 1. Models take numbers apart with it.
@@ -91,8 +95,12 @@ pub(super) enum Operation {
 
 impl Operation {
     #[inline]
-    pub(super) fn operand(&self) -> Option<NumberId> {
-        if let Self::Binary(_, operand) = *self { Some(operand) } else { None }
+    pub(super) fn operands(&self) -> &[NumberId] {
+        match self {
+            Self::Binary(_, operand) => std::slice::from_ref(operand),
+            Self::Sum(terms) => terms,
+            _ => &[],
+        }
     }
 }
 
@@ -146,6 +154,8 @@ impl Traits {
 pub(super) struct Graph {
     pub(super) numbers: Vec<(Number, Traits)>,
     pub(super) masks: Vec<(Mask, Traits)>,
+    /// All nodes, each after its operands.
+    pub(super) order: Vec<Node>,
     /// The neighbours and variables among the numbers.
     pub(super) reads: Vec<NumberId>,
 }
@@ -174,6 +184,20 @@ impl Graph {
         }
     }
 
+    /// How deep the evaluator recurses to compute the nodes.
+    pub(super) fn depth(&self) -> u32 {
+        let place = |node| match node {
+            Node::Number(id) => id.0,
+            Node::Mask(id) => self.numbers.len() + id.node(),
+        };
+        let mut depths = vec![0; self.order.len()];
+        for &node in &self.order {
+            let below = self.operands(node).into_iter().map(|operand| depths[place(operand)] + 1).max();
+            depths[place(node)] = below.unwrap_or(0);
+        }
+        depths.into_iter().max().unwrap_or(0)
+    }
+
     /// The node of a mask that is not a complement.
     pub(super) fn plain_mask(&self, id: MaskId) -> Option<&Mask> {
         (!id.is_complement()).then(|| &self.masks[id.node()].0)
@@ -181,7 +205,7 @@ impl Graph {
 }
 
 /// A node of either kind.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     Number(NumberId),
     Mask(MaskId),
@@ -191,9 +215,13 @@ impl Number {
     pub(super) fn operands(&self) -> Vec<Node> {
         let numbers = match *self {
             Self::Select(mask, a, b) => return vec![Node::Mask(mask), Node::Number(a), Node::Number(b)],
+            Self::SumIf(first, ref terms) => {
+                let terms = terms.iter().flat_map(|&(mask, term)| [Node::Mask(mask), Node::Number(term)]);
+                return terms.chain([Node::Number(first)]).collect();
+            }
             Self::Count(value, ref neighbors) => [&[value], &neighbors[..]].concat(),
             Self::Inspect(_, operand) => vec![operand],
-            Self::Chain(first, ref rest) => rest.iter().filter_map(Operation::operand).chain([first]).collect(),
+            Self::Chain(first, ref rest) => rest.iter().flat_map(Operation::operands).copied().chain([first]).collect(),
             Self::Call(_, arguments) => arguments.to_vec(),
             Self::Draw { streams, cell, arguments: [a, b], .. } => vec![streams, cell, a, b],
             Self::Tuple(ref elements) => elements.clone(),

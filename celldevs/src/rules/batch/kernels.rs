@@ -76,31 +76,26 @@ fn remainder(x: &Lanes, divisor: f64, out: &mut Lanes) {
     }
 }
 
-/// Runs the operations `rest` on the number `first`. The partial results go back and forth between `out` and `spare`.
+/// Runs the `operations` on the number `first`. The partial results go back and forth between `out` and `spare`.
 #[inline]
 pub(super) fn chain(
     first: NumberId,
-    rest: &[Operation],
+    operations: &[Operation],
     operands: &Operands,
     tolerance: Tolerance,
     [out, spare]: [&mut Lanes; 2],
 ) {
-    let is_addition = |operation: &Operation| matches!(operation, Operation::Binary(Binary::Add, _));
-    let passes = rest.chunk_by(|a, b| is_addition(a) && is_addition(b));
-    let (mut to, mut from) = if passes.clone().count() % 2 == 1 { (out, spare) } else { (spare, out) };
-    for (number, pass) in passes.enumerate() {
-        let x = if number == 0 { operands.get(first) } else { &*from };
-        match *pass {
-            [operation] => apply(operation, x, operands, tolerance, to),
-            _ => sum(x, pass, operands, tolerance, to),
-        }
+    let (mut to, mut from) = if operations.len() % 2 == 1 { (out, spare) } else { (spare, out) };
+    apply(&operations[0], operands.get(first), operands, tolerance, to);
+    for operation in &operations[1..] {
         std::mem::swap(&mut from, &mut to);
+        apply(operation, from, operands, tolerance, to);
     }
 }
 
 vectorized! {
-    fn apply(operation: Operation, x: &Lanes, operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
-        match operation {
+    fn apply(operation: &Operation, x: &Lanes, operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
+        match *operation {
             Operation::Unary(unary) => {
                 specialize!(unary, UNARY: Unary { Negate, Abs, Sign, Round, Floor, Ceiling, Fractional, Sqrt } => {
                     fill(out, |lane| UNARY.apply(x[lane]))
@@ -108,22 +103,28 @@ vectorized! {
             }
             Operation::Binary(operator, operand) => {
                 let operand = operands.get(operand);
-                specialize!(operator, OPERATOR: Binary { Add, Subtract, Multiply, Divide, Min, Max } => {
+                specialize!(operator, OPERATOR: Binary { Subtract, Multiply, Divide, Min, Max } => {
                     fill(out, |lane| OPERATOR.apply(x[lane], operand[lane], tolerance))
-                })
+                }, else unreachable!("the graph has an addition as a sum"))
             }
+            Operation::Sum(ref terms) => sum(x, terms, operands, tolerance, out),
             Operation::Quotient(divisor) => fill(out, |lane| x[lane] / f64::from_bits(divisor)),
             Operation::Remainder(divisor) => remainder(x, f64::from_bits(divisor), out),
         }
     }
 
-    /// Adds up `first` and the operands of `rest`. Sums over a neighbourhood are so common that their partial results
-    /// stay in the processor's registers.
-    fn sum(first: &Lanes, rest: &[Operation], operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
+    /// Adds `term` to the `lanes` of `sum`.
+    pub(super) fn add_in(lanes: u64, term: &Lanes, tolerance: Tolerance, sum: &mut Lanes) {
+        for lane in 0..LANES {
+            sum[lane] = blend(lanes, lane, Binary::Add.apply(sum[lane], term[lane], tolerance), sum[lane]);
+        }
+    }
+
+    fn sum(first: &Lanes, terms: &[NumberId], operands: &Operands, tolerance: Tolerance, out: &mut Lanes) {
         let operands = *operands;
         for (which, out) in out.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
             let mut partial = *half(first, which);
-            for operand in rest.iter().filter_map(Operation::operand) {
+            for &operand in terms {
                 let operand = half(operands.get(operand), which);
                 for lane in 0..HALF {
                     partial[lane] = Binary::Add.apply(partial[lane], operand[lane], tolerance);
@@ -153,11 +154,16 @@ vectorized! {
         lanes: u64,
         out: &mut Lanes,
     ) {
-        let stream = |lane: usize| streams.of_cell(cells[lane] as u32);
-        specialize!(distribution, COMMON: Distribution { Random, Uniform, RandInt } => for lane in bits(lanes) {
-            out[lane] = COMMON.draw([a[lane], b[lane]], &mut stream(lane));
+        let mut units = [0.0; LANES];
+        specialize!(distribution, SCALED: Distribution { Random, Uniform, RandInt } => {
+            for lane in bits(lanes) {
+                units[lane] = streams.uniform_of_cell(cells[lane] as u32);
+            }
+            for lane in 0..LANES {
+                out[lane] = blend(lanes, lane, SCALED.scale([a[lane], b[lane]], units[lane]), out[lane]);
+            }
         }, else for lane in bits(lanes) {
-            out[lane] = distribution.draw([a[lane], b[lane]], &mut stream(lane));
+            out[lane] = distribution.draw([a[lane], b[lane]], &mut streams.of_cell(cells[lane] as u32));
         })
     }
 

@@ -10,6 +10,7 @@ mod builder;
 mod compile;
 mod cost;
 mod evaluate;
+mod fusion;
 mod graph;
 mod kernels;
 mod operands;
