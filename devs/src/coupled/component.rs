@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use warpdevs_kernel::Time;
+use warpdevs_kernel::{Restriction, Time};
 
 use super::Coupled;
 use crate::{
@@ -30,18 +30,20 @@ pub(crate) struct Recipe {
     pub(crate) reaction: Time,
     /// Whether the reaction time is a lookahead too.
     pub(crate) has_lookahead: bool,
+    pub(crate) restriction: Option<Restriction>,
 }
 
 impl Recipe {
     fn new(factory: impl Factory) -> Self {
-        Self { factory: Box::new(factory), weight: 1, reaction: Time::ZERO, has_lookahead: false }
+        Self { factory: Box::new(factory), weight: 1, reaction: Time::ZERO, has_lookahead: false, restriction: None }
     }
 
     /// How long before their time the model's outputs can be sent.
     ///
-    /// It is a quarter less than the lookahead, so that one forecast covers the inputs of some time.
+    /// It is a quarter less than the lookahead, so that one forecast covers the inputs of some time. A model that
+    /// cannot be undone cannot be run ahead.
     pub(crate) fn link_delay(&self) -> Time {
-        let lookahead = if self.has_lookahead { self.reaction.nanos() } else { 0 };
+        let lookahead = if self.has_lookahead && self.restriction.is_none() { self.reaction.nanos() } else { 0 };
         Time::from_nanos(lookahead - lookahead.div_ceil(4))
     }
 
@@ -96,6 +98,30 @@ impl Component {
     pub fn lookahead(mut self, lookahead: Time) -> Self {
         if let Body::Atomic(recipe) = &mut self.0 {
             (recipe.reaction, recipe.has_lookahead) = (lookahead, lookahead < Time::NEVER);
+        }
+        self
+    }
+
+    /// Says that this atomic model cannot be undone, for instance because it wraps foreign code or does I/O.
+    ///
+    /// Each of its functions then runs only for events that are certain, once and in time order, while other models may
+    /// speculate. It is never cloned, so make it with [`new`](Self::new). Its outputs are never sent ahead, and a network
+    /// that holds it is not profiled.
+    #[must_use]
+    pub fn irreversible(self) -> Self {
+        self.restrict(Restriction::Irreversible)
+    }
+
+    /// Says that this atomic model is [irreversible](Self::irreversible), and can neither move nor be saved. It stays on
+    /// its LP, and a checkpoint is refused.
+    #[must_use]
+    pub fn pinned(self) -> Self {
+        self.restrict(Restriction::Pinned)
+    }
+
+    fn restrict(mut self, restriction: Restriction) -> Self {
+        if let Body::Atomic(recipe) = &mut self.0 {
+            recipe.restriction = recipe.restriction.max(Some(restriction));
         }
         self
     }

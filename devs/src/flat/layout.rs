@@ -53,19 +53,26 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(network: &Network, partition: &Partition) -> Self {
+    /// All models in one block.
+    pub(super) fn undivided(network: &Network) -> Self {
+        let mut blocks = Table::new();
+        blocks.push_row((0..network.tree.leaves.len() as u32).map(AtomicId).chain(network.event_source()));
+        Self::with_blocks(network, &blocks, vec![LpId::new(0)])
+    }
+
+    /// The interior of each LP is cut into about so many `pieces`.
+    pub(super) fn new(network: &Network, partition: &Partition, pieces: u64) -> Self {
+        if (partition.lps() == 1 && !network.has_restrictions()) || partition.objects() == 0 {
+            return Self::undivided(network);
+        }
         let atomics = (0..partition.objects()).map(AtomicId).chain(network.event_source());
         let (mut blocks, mut owners) = (Table::new(), Vec::new());
-        if partition.lps() == 1 || partition.objects() == 0 {
-            blocks.push_row(atomics);
-            return Self::with_blocks(network, &blocks, vec![LpId::new(0)]);
-        }
         let lps = (0..partition.objects()).map(|id| partition.owner(ObjectId::new(id)));
         let lps: Vec<LpId> = lps.chain(network.event_source().map(|_| LpId::new(0))).collect();
         let sides = border::sides(network, &lps, partition.lps());
         let by_lp = Table::from_pairs(partition.lps() as usize, atomics.map(|id| (lps[id.index()].index(), id)));
         for lp in (0..partition.lps()).map(LpId::new) {
-            divide(network, by_lp.row(lp.index()), &sides, &mut blocks);
+            divide(network, by_lp.row(lp.index()), &sides, pieces, &mut blocks);
             owners.resize(blocks.rows(), lp);
         }
         Self::with_blocks(network, &blocks, owners)
@@ -111,9 +118,16 @@ impl Layout {
 
 /// Divides the models of one LP into blocks. Those at the border come first, so that in each round they run first, and
 /// their values travel while the others work.
-fn divide(network: &Network, atomics: &[AtomicId], sides: &[Side], blocks: &mut Table<AtomicId>) {
+fn divide(network: &Network, atomics: &[AtomicId], sides: &[Side], pieces: u64, blocks: &mut Table<AtomicId>) {
+    // A model that cannot be undone must not hold others back, nor be saved with them.
+    let restriction = |id: &AtomicId| network.leaf(*id).recipe.restriction;
+    let (mut restricted, free): (Vec<AtomicId>, Vec<AtomicId>) =
+        atomics.iter().partition(|id| restriction(id).is_some());
+    restricted.sort_by_key(restriction);
+    restricted.chunk_by(|a, b| restriction(a) == restriction(b)).for_each(|ids| blocks.push_row(ids.iter().copied()));
+
     let (mut heavy, light): (Vec<AtomicId>, Vec<AtomicId>) =
-        atomics.iter().partition(|&&id| weight(network, id) >= BLOCK_WEIGHT);
+        free.iter().partition(|&&id| weight(network, id) >= BLOCK_WEIGHT);
     let weight_from =
         |side| light.iter().filter(|id| sides[id.index()] >= side).map(|&id| weight(network, id)).sum::<u64>();
 
@@ -126,18 +140,21 @@ fn divide(network: &Network, atomics: &[AtomicId], sides: &[Side], blocks: &mut 
     let (border, interior): (Vec<AtomicId>, Vec<AtomicId>) =
         light.iter().partition(|id| sides[id.index()] >= innermost);
 
-    let mut rest = border.as_slice();
-    while let Some(members) = rest.split_off(..block_length(network, rest, limit)).filter(|ids| !ids.is_empty()) {
-        blocks.push_row(members.iter().copied());
-    }
+    cut(network, &border, limit, blocks);
     heavy.sort_by_key(|id| sides[id.index()] == Side::Interior);
     heavy.into_iter().for_each(|id| blocks.push_row([id]));
-    if !interior.is_empty() {
-        blocks.push_row(interior);
+    let interior_weight = whole - weight_from(innermost);
+    cut(network, &interior, if pieces == 1 { interior_weight } else { interior_weight.div_ceil(2 * pieces) }, blocks);
+}
+
+/// Cuts a range of models into blocks. One may weigh up to twice the limit, to keep siblings together.
+fn cut(network: &Network, mut atomics: &[AtomicId], limit: u64, blocks: &mut Table<AtomicId>) {
+    while let Some(members) = atomics.split_off(..block_length(network, atomics, limit)).filter(|ids| !ids.is_empty()) {
+        blocks.push_row(members.iter().copied());
     }
 }
 
-/// How many of these models make the next block. It may weigh up to twice the limit, to keep siblings together.
+/// How many of these models make the next block.
 fn block_length(network: &Network, atomics: &[AtomicId], limit: u64) -> usize {
     let parent = |id| network.tree.node(network.leaf(id).component).parent;
     let mut total = 0;

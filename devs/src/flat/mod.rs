@@ -12,7 +12,7 @@ mod routes;
 mod stepper;
 mod undo;
 
-use warpdevs_kernel::{Link, Lookahead, Model, ObjectId, Partition};
+use warpdevs_kernel::{Link, Lookahead, Model, ObjectId, Partition, Restriction};
 
 pub use self::stepper::{StepError, Stepper};
 use self::{
@@ -22,6 +22,9 @@ use self::{
     routes::Routes,
 };
 use crate::{network::Network, record::Record};
+
+/// The least number of blocks that an LP's interior is cut into, for balancing.
+const MOVABLE_BLOCKS: u64 = 8;
 
 /// A network as a kernel model, flattened: the fast way to run it, under any protocol that keeps time order.
 ///
@@ -49,7 +52,25 @@ impl<'a> Flat<'a> {
     /// If the partition is for another number of models.
     pub fn with_partition(network: &'a Network, partition: &Partition) -> Self {
         network.check(partition);
-        let layout = Layout::new(network, partition);
+        Self::with_layout(network, Layout::new(network, partition, 1))
+    }
+
+    /// Like [`with_partition`](Self::with_partition), for a run that [balances](warpdevs_kernel::Simulation::balance) its
+    /// load. The kernel moves whole blocks, so each LP's large block is cut into several, at some cost in speed.
+    ///
+    /// # Panics
+    /// If the partition is for another number of models.
+    pub fn for_balancing(network: &'a Network, partition: &Partition) -> Self {
+        network.check(partition);
+        Self::with_layout(network, Layout::new(network, partition, MOVABLE_BLOCKS))
+    }
+
+    /// One block, for a caller that drives its coordinator without the kernel.
+    fn undivided(network: &'a Network) -> Self {
+        Self::with_layout(network, Layout::undivided(network))
+    }
+
+    fn with_layout(network: &'a Network, layout: Layout) -> Self {
         let (routes, boundaries) = (Routes::new(network, &layout), lookahead::boundaries(network, &layout));
         Self { network, layout, routes, boundaries }
     }
@@ -71,10 +92,17 @@ impl Model for Flat<'_> {
     }
 
     fn name(&self, id: ObjectId) -> String {
-        match self.layout.members(id).first() {
-            Some(&first) => format!("the block of {}", self.network.path_of(self.network.leaf(first).place)),
-            None => "top".to_owned(),
+        let path = |id| self.network.path_of(self.network.leaf(id).place);
+        match *self.layout.members(id) {
+            [] => "top".to_owned(),
+            [only] => path(only),
+            [first, ..] => format!("the block of {}", path(first)),
         }
+    }
+
+    /// The models of one block all have the same restriction.
+    fn restriction(&self, id: ObjectId) -> Option<Restriction> {
+        self.layout.members(id).first().and_then(|&first| self.network.leaf(first).recipe.restriction)
     }
 
     fn lookahead(&self, id: ObjectId) -> Lookahead {

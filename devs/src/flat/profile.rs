@@ -34,8 +34,12 @@ impl Subject for Network {
     }
 
     /// A short run stops between two times: when it has seen enough, or when the whole model just repeats itself.
+    /// The profile is empty if a model is [irreversible](crate::Component::irreversible), since that must run only once.
     fn profile(&self, trial: Trial) -> Profile {
-        let flat = Flat::new(self, 1);
+        if self.has_restrictions() {
+            return Profile::new(self.atomics().len() as u32);
+        }
+        let flat = Flat::undivided(self);
         let mut profiler = Profiler::new(&flat, trial.seed);
         let weight: u64 = self.atomics().map(|atomic| u64::from(atomic.weight())).sum();
         let (mut work, mut previous) = (0, 0..0);

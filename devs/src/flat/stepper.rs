@@ -51,7 +51,7 @@ pub enum StepError {
 impl<'a> Stepper<'a> {
     /// Builds and initializes the atomic models. A failure there is the error of the first step.
     pub fn new(network: &'a Network, seed: u64) -> Self {
-        let flat = Flat::new(network, 1);
+        let flat = Flat::undivided(network);
         let mut coordinator = Coordinator::new(&flat, BLOCK);
         coordinator.start(Start::Fresh, &Setting::new(network, Time::ZERO, seed, 0));
         Self { flat, coordinator, seed, round_limit: 100_000, now: Time::ZERO, inputs: Vec::new(), failure: None }

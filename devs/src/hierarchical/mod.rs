@@ -8,7 +8,7 @@ mod root;
 mod routing;
 mod simulator;
 
-use warpdevs_kernel::{Model, ObjectId, Partition};
+use warpdevs_kernel::{Model, ObjectId, Partition, Restriction};
 
 use self::{layout::Layout, message::Envelope, object::Actor, routing::Routing};
 use crate::{
@@ -94,6 +94,11 @@ impl Model for Hierarchical<'_> {
             Processor::Slave(model, lp) => format!("the slave coordinator of {} on LP {lp}", tree.path(model)),
             Processor::Simulator(model, _) => tree.path(model),
         }
+    }
+
+    fn restriction(&self, id: ObjectId) -> Option<Restriction> {
+        let atomic = self.network.component(self.layout.position(id).processor.component()?).atomic_id()?;
+        self.network.leaf(atomic).recipe.restriction
     }
 
     fn needs_time_order(&self) -> bool {

@@ -131,6 +131,11 @@ impl Network {
         self.tapped[port.index()]
     }
 
+    /// Whether any atomic model cannot be undone.
+    pub(crate) fn has_restrictions(&self) -> bool {
+        self.tree.leaves.iter().any(|leaf| leaf.recipe.restriction.is_some())
+    }
+
     /// The id of the event source, if there are events.
     pub(crate) fn event_source(&self) -> Option<AtomicId> {
         self.event_source.as_ref().map(|_| AtomicId(self.tree.leaves.len() as u32))

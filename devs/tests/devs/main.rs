@@ -7,6 +7,7 @@ mod classic;
 mod coordinators;
 mod equivalence;
 mod failures;
+mod irreversible;
 mod lookahead;
 mod metrics;
 mod random_model;
