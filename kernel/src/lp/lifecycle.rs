@@ -4,7 +4,7 @@ use std::{cell::OnceCell, time::Duration};
 
 use rustc_hash::FxHashSet;
 
-use super::{AntiMessages, Directory, LinkTable, Lp, Pace, Slot, Topology};
+use super::{AntiMessages, Directory, LinkTable, Lp, Pace, Slot, Topology, promise::MOST_SURVEYED};
 use crate::{
     Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
     State, Statistics, Time, VirtualTime,
@@ -91,6 +91,7 @@ impl<'m, M: Model> Lp<'m, M> {
             lookahead: Lookahead::new(send_delay).with_reaction(declared.reaction()),
             topology: Topology::new(to_anyone),
             distances: OnceCell::new(),
+            surveyed: MOST_SURVEYED,
             clock: Duration::ZERO,
             end: VirtualTime::NEVER,
             frontier: VirtualTime::ZERO,

@@ -50,6 +50,8 @@ pub struct Lp<'m, M: Model> {
     lookahead: Lookahead,
     topology: Topology,
     distances: OnceCell<Distances>,
+    /// How many pending events the next promise may look at.
+    surveyed: usize,
     /// The transport's time when this step began.
     pub(crate) clock: Duration,
     pub(crate) end: VirtualTime,

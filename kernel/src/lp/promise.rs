@@ -9,7 +9,9 @@ use super::{
 use crate::{LpId, Model, ObjectId, Time, VirtualTime};
 
 /// A promise looks at no more than this many pending events, and takes all later ones to lie on the border.
-const SURVEYED: usize = 256;
+pub(super) const MOST_SURVEYED: usize = 256;
+/// It looks at ever fewer, down to this many, while it does not even get past those of the next time.
+const LEAST_SURVEYED: usize = 8;
 /// Heavy bags can afford a longer look: one more event for each such span in the time of a bag.
 const SURVEY_COST: Duration = Duration::from_nanos(40);
 
@@ -37,7 +39,8 @@ impl<M: Model> Lp<'_, M> {
         promises.clear();
         promises.extend((0..outputs.len()).map(|output| safe.after(self.transit_to(output))));
 
-        let mut effort = SURVEYED + (self.pace.time_of(1).as_nanos() / SURVEY_COST.as_nanos()) as usize;
+        let (mut is_in_vain, mut effort) = (false, self.surveyed);
+        effort += (self.pace.time_of(1).as_nanos() / SURVEY_COST.as_nanos()) as usize;
         for (floor, event) in self.effects.queue.survey(next) {
             let channels = || outputs.iter().map(|channel| floor.after(channel.lookahead()));
             if channels().zip(&*promises).all(|(earliest, &promise)| earliest >= promise) {
@@ -45,6 +48,7 @@ impl<M: Model> Lp<'_, M> {
             }
             if effort == 0 {
                 channels().zip(promises).for_each(|(earliest, promise)| *promise = earliest.min(*promise));
+                is_in_vain = floor <= next;
                 break;
             }
             effort -= 1;
@@ -52,6 +56,8 @@ impl<M: Model> Lp<'_, M> {
             let reaction = if event.id.is_own() { Time::ZERO } else { model.lookahead(target).reaction() };
             self.lower_promises(promises, event.time(), target, reaction);
         }
+        self.surveyed =
+            if is_in_vain { self.surveyed / 2 } else { self.surveyed + 8 }.clamp(LEAST_SURVEYED, MOST_SURVEYED);
     }
 
     /// Lowers the promises to what a bag at `target` can cause, which sends nothing for the span `quiet`.

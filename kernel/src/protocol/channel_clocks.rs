@@ -1,5 +1,7 @@
 //! The promises that LPs make each other on their channels: Chandy, Misra and Bryant's null messages.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Channel, EventId, Gvt, GvtMessage, Links, Lp, Packet};
@@ -7,6 +9,9 @@ use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
 
 /// How often an LP answers a promise with a better one without having run an event, before it leaves the rest to GVT.
 const ECHOES: u32 = 3;
+
+/// At one virtual time, an LP that sends events works out its promises again only after this much work.
+const SURVEY_PERIOD: Duration = Duration::from_micros(50);
 
 /// The control message of a protocol with promises and GVT.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,7 +33,8 @@ pub(super) struct ChannelClocks {
     surveyed: (VirtualTime, VirtualTime),
     /// The LP works them out again when it gets here, which is half way to the nearest of them.
     renewal: VirtualTime,
-    /// Whether the LP has sent an event since, on which a promise could ride.
+    /// The bags that the LP has run since, and whether those have sent an event, which may have held a promise back.
+    bags: usize,
     has_sent_events: bool,
     /// How often it has made promises since it last ran a bag.
     echoes: u32,
@@ -52,6 +58,7 @@ impl ChannelClocks {
             promises: Vec::new(),
             surveyed: (VirtualTime::ZERO, VirtualTime::ZERO),
             renewal: VirtualTime::ZERO,
+            bags: 0,
             has_sent_events: false,
             echoes: 0,
         }
@@ -119,10 +126,13 @@ impl ChannelClocks {
     ) {
         self.echoes = if bags > 0 { 0 } else { self.echoes };
         let next = lp.next_time();
-        let is_due = (is_blocked || next >= self.renewal) && self.surveyed != (next, self.safe);
-        if self.outputs.is_empty() || self.has_given_up() || !(std::mem::take(&mut self.has_sent_events) || is_due) {
+        self.bags += bags;
+        let is_due = (is_blocked || next >= self.renewal) && self.surveyed != (next, self.safe)
+            || self.has_sent_events && self.bags >= lp.bags_in(SURVEY_PERIOD);
+        if self.outputs.is_empty() || self.has_given_up() || !is_due {
             return;
         }
+        (self.bags, self.has_sent_events) = (0, false);
         survey(lp, self.safe, &mut self.promises);
         let (mut has_promised, mut nearest) = (false, VirtualTime::NEVER);
         for (output, &promise) in self.outputs.iter_mut().zip(&self.promises) {

@@ -20,8 +20,10 @@ pub(in crate::protocol) enum Activity {
 /// The least that a try at waiting may spend, in seconds, and the least number of bags that this must be worth.
 const TRY: f64 = 300e-6;
 const TRY_IN_BAGS: f64 = 4.0;
-/// The account holds at most so many tries, and owes at most as many.
-const MOST_TRIES: f64 = 8.0;
+/// The account holds at most so many tries, which sees it through a moment in which another LP has lost its core. It
+/// owes at most that many.
+const MOST_CREDIT: f64 = 32.0;
+const MOST_DEBT: f64 = 2.0;
 /// The share of the time spent on speculation that is put aside for tries.
 const PUT_ASIDE: f64 = 1.0 / 64.0;
 
@@ -52,8 +54,8 @@ impl Patience {
         self.credit += match last {
             Activity::RunsSafely => {
                 self.safe.add(seconds, bags);
-                // The cost of speculation may be out of date, so it never excuses more than a third of the time.
-                seconds * (self.speculative.per_bag() / self.safe.per_bag() - 1.0).clamp(PUT_ASIDE, 0.5)
+                // The cost of speculation may be out of date, so it never excuses more than half of the time.
+                seconds * (self.speculative.per_bag() / self.safe.per_bag() - 1.0).clamp(PUT_ASIDE, 1.0)
             }
             Activity::Speculates => {
                 self.speculative.add(seconds, bags);
@@ -63,7 +65,7 @@ impl Patience {
             Activity::IsHeld => 0.0,
         };
         let one_try = TRY.max(TRY_IN_BAGS * self.safe.per_bag().min(self.speculative.per_bag()));
-        self.credit = self.credit.clamp(-MOST_TRIES * one_try, MOST_TRIES * one_try);
+        self.credit = self.credit.clamp(-MOST_DEBT * one_try, MOST_CREDIT * one_try);
         self.is_patient = self.credit > if self.is_patient { 0.0 } else { one_try };
     }
 }
