@@ -1,8 +1,7 @@
 //! A cellular telephone network, after Carothers, Fujimoto, Lin and England (1994).
 
-use std::mem::replace;
-
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 use warpdevs_kernel::{
     Bag, Context, Counters, Link, Model, Object, ObjectId, Time, Timer,
     statistics::{Tally, TimeWeighted},
@@ -85,7 +84,7 @@ impl Model for Pcs {
 
     fn build(&self, _id: ObjectId) -> Station {
         let (tally, busy_channels) = (Tally::after(self.warm_up), TimeWeighted::after(self.warm_up));
-        Station { register: Vec::new(), vacancy: 0, busy: 0, refused: tally, dropped: tally, busy_channels }
+        Station { calls: Vec::new(), released: SmallVec::new(), refused: tally, dropped: tally, busy_channels }
     }
 
     fn name(&self, id: ObjectId) -> String {
@@ -97,65 +96,64 @@ impl Model for Pcs {
     }
 }
 
-/// What a portable does. The number is its place in the register of its cell's [`Station`].
+/// What a portable does. One that is talking is known by the number of its channel.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Action {
-    Dial(u32),
+    Dial,
+    Leave,
     HangUp(u32),
-    Leave(u32),
+    HandOver(u32),
     Arrive { is_talking: bool },
 }
 
 /// An object of [`Pcs`]: the base station of one cell.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Station {
-    register: Vec<Place>,
-    /// The first vacant place in the register, or its length if there is none.
-    vacancy: u32,
-    busy: u32,
+    /// The call on each channel that has ever been used.
+    calls: Vec<Option<Call>>,
+    /// Those of them that are free again.
+    released: SmallVec<[u32; 16]>,
     refused: Tally,
     dropped: Tally,
     busy_channels: TimeWeighted,
 }
 
-/// A place in a register: the timer that starts or ends a portable's call, or the number of the next vacant place.
+/// A call leaves its channel when the first of two timers is due, and the other is then cancelled.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-enum Place {
-    Taken(Timer<Action>),
-    Vacant(u32),
+struct Call {
+    hang_up: Timer<Action>,
+    hand_over: Option<Timer<Action>>,
 }
 
 impl Object<Pcs> for Station {
     fn initialize(&mut self, context: &mut Context<Pcs>) {
-        (0..context.model().portables).for_each(|_| self.admit(false, context));
+        (0..context.model().portables).for_each(|_| stand_by(context));
     }
 
     #[inline(always)]
     fn execute(&mut self, bag: Bag<Action>, context: &mut Context<Pcs>) {
-        let (model, now) = (context.model(), context.now().time());
-        // A portable may leave in the very nanosecond in which its timer is due. The timer goes first.
-        let has_left = |action: &&Action| matches!(action, Action::Leave(_));
-        for &action in bag.iter().filter(|action| !has_left(action)).chain(bag.iter().filter(has_left)) {
+        let now = context.now().time();
+        for &action in bag.iter() {
             match action {
-                Action::Dial(portable) => {
-                    let is_talking = self.seize_channel(model);
-                    self.refused.record(now, f64::from(!is_talking));
-                    self.set_timer(portable, is_talking, context);
+                Action::Dial => {
+                    let is_connected = self.connect(context);
+                    self.refused.record(now, f64::from(!is_connected));
                 }
-                Action::HangUp(portable) => {
-                    self.busy -= 1;
-                    self.set_timer(portable, false, context);
-                }
-                Action::Leave(portable) => self.hand_over(portable, context),
-                Action::Arrive { is_talking: false } => self.admit(false, context),
                 Action::Arrive { is_talking: true } => {
-                    let is_talking = self.seize_channel(model);
-                    self.dropped.record(now, f64::from(!is_talking));
-                    self.admit(is_talking, context);
+                    let is_connected = self.connect(context);
+                    self.dropped.record(now, f64::from(!is_connected));
+                }
+                Action::Arrive { is_talking: false } => stand_by(context),
+                Action::Leave => travel(false, context),
+                Action::HangUp(channel) | Action::HandOver(channel) => {
+                    // If both timers of a call are due at once, the second finds it gone.
+                    if self.release(channel, context) {
+                        if matches!(action, Action::HangUp(_)) { stand_by(context) } else { travel(true, context) }
+                    }
                 }
             }
         }
-        self.busy_channels.set(now, self.busy.into());
+        self.busy_channels.set(now, self.busy().into());
     }
 
     fn count(&self, counters: &mut Counters) {
@@ -166,52 +164,53 @@ impl Object<Pcs> for Station {
 }
 
 impl Station {
-    /// Takes a channel if one is free, and tells whether it was.
-    fn seize_channel(&mut self, model: &Pcs) -> bool {
-        let is_free = self.busy < model.channels;
-        self.busy += u32::from(is_free);
-        is_free
+    fn busy(&self) -> u32 {
+        (self.calls.len() - self.released.len()) as u32
     }
 
-    /// Gives a portable a place in the register, and schedules its departure.
-    fn admit(&mut self, is_talking: bool, context: &mut Context<Pcs>) {
-        let portable = self.vacancy;
-        if let Some(&Place::Vacant(next)) = self.register.get(portable as usize) {
-            self.vacancy = next;
-        } else {
-            self.vacancy += 1;
-            self.register.push(Place::Vacant(self.vacancy));
+    /// Puts a call on a free channel, and tells whether there was one. Otherwise the portable stands by.
+    fn connect(&mut self, context: &mut Context<Pcs>) -> bool {
+        if self.busy() == context.model().channels {
+            stand_by(context);
+            return false;
         }
-        self.set_timer(portable, is_talking, context);
-        if context.model().stay != Time::NEVER {
-            let stay = exponential(context.model().stay, context);
-            context.send(context.id(), stay, Action::Leave(portable));
-        }
+        let channel = self.released.pop().unwrap_or_else(|| {
+            self.calls.push(None);
+            self.calls.len() as u32 - 1
+        });
+        let (length, stay) = (exponential(context.model().call, context), exponential(context.model().stay, context));
+        let hang_up = context.set_timer(length, Action::HangUp(channel));
+        let hand_over = (stay < Time::NEVER).then(|| context.set_timer(stay, Action::HandOver(channel)));
+        self.calls[channel as usize] = Some(Call { hang_up, hand_over });
+        true
     }
 
-    /// Schedules the end of a portable's call, or its next call. Since the times are exponential, a portable that has
-    /// just arrived can draw them anew.
-    fn set_timer(&mut self, portable: u32, is_talking: bool, context: &mut Context<Pcs>) {
-        let Pcs { call, idle, .. } = *context.model();
-        let (mean, action) = if is_talking { (call, Action::HangUp(portable)) } else { (idle, Action::Dial(portable)) };
-        let delay = exponential(mean, context);
-        self.register[portable as usize] = Place::Taken(context.set_timer(delay, action));
-    }
-
-    /// Sends a portable, with its call if it has one, to a neighbouring cell.
-    fn hand_over(&mut self, portable: u32, context: &mut Context<Pcs>) {
-        let vacant = Place::Vacant(replace(&mut self.vacancy, portable));
-        let Place::Taken(timer) = replace(&mut self.register[portable as usize], vacant) else {
-            return context.fail("a portable left that was not registered");
-        };
-        let is_talking = matches!(timer.message(), Action::HangUp(_));
-        context.cancel_timer(timer);
-        self.busy -= u32::from(is_talking);
-        let neighbour = torus::neighbours(context.id(), context.model().side)[context.random().below(4) as usize];
-        context.send(neighbour, TRAVEL, Action::Arrive { is_talking });
+    /// Takes the call off a channel, and tells whether there was one.
+    fn release(&mut self, channel: u32, context: &mut Context<Pcs>) -> bool {
+        let Some(Call { hang_up, hand_over }) = self.calls[channel as usize].take() else { return false };
+        [Some(hang_up), hand_over].into_iter().flatten().for_each(|timer| context.cancel_timer(timer));
+        self.released.push(channel);
+        true
     }
 }
 
+/// A portable without a call is nothing but its next event: it dials or leaves, whichever comes first.
+#[inline]
+fn stand_by(context: &mut Context<Pcs>) {
+    let (idle, stay) = (exponential(context.model().idle, context), exponential(context.model().stay, context));
+    if idle.min(stay) < Time::NEVER {
+        context.send(context.id(), idle.min(stay), if idle <= stay { Action::Dial } else { Action::Leave });
+    }
+}
+
+#[inline]
+fn travel(is_talking: bool, context: &mut Context<Pcs>) {
+    let neighbour = torus::neighbours(context.id(), context.model().side)[context.random().below(4) as usize];
+    context.send(neighbour, TRAVEL, Action::Arrive { is_talking });
+}
+
+/// Exponential times have no memory, so a portable can draw its times anew whenever it has done something.
+#[inline(always)]
 fn exponential(mean: Time, context: &mut Context<Pcs>) -> Time {
-    Time::from_secs_f64(mean.as_secs_f64() * context.random().exponential())
+    if mean == Time::NEVER { mean } else { Time::from_secs_f64(mean.as_secs_f64() * context.random().exponential()) }
 }

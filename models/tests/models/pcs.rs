@@ -53,9 +53,10 @@ fn a_crowded_network_is_the_same_under_every_protocol() {
 }
 
 #[test]
-fn a_portable_may_leave_at_the_very_time_of_its_timer() {
+fn both_timers_of_a_call_may_be_due_at_once() {
     let [idle, call, stay] = [3, 2, 4].map(Time::from_nanos);
     let pcs = Pcs::default().side(2).channels(1).idle(idle).call(call).stay(stay);
     let counters = Simulation::new(&pcs).until(Time::from_secs(50)).run().unwrap().counters;
     assert!(counters.aggregate("refused").unwrap().count() > 1000);
+    assert!(counters.aggregate("busy_channels").unwrap().time_weighted_mean().unwrap() <= 1.0);
 }
