@@ -27,7 +27,7 @@ impl<'a> Bag<'a> {
     #[inline]
     pub fn get<T: Payload>(&self, port: In<T>) -> impl Iterator<Item = &'a T> + use<'a, T> {
         let (index, mut deliveries, mut run) = (index_of(port, self.ports), self.deliveries, [].iter());
-        // `flat_map` would do, but it costs a light transition a tenth of its time.
+        // No delivery is empty. This loop compiles to less than `flat_map` does, and every input passes through it.
         iter::from_fn(move || {
             if run.len() == 0 {
                 let delivery = deliveries.find(|delivery| delivery.port as usize == index)?;

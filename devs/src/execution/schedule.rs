@@ -1,7 +1,7 @@
 //! When each of a coordinator's children is imminent: a tournament tree.
 //!
-//! The path from a child to the root is fixed, so a change takes no branch that depends on the times, and its loads do
-//! not wait for each other. That makes it several times as fast as a heap.
+//! The path from a child to the root is fixed, so, unlike in a heap, removing the earliest takes no branch that depends on the times, and its loads do
+//! not wait for each other.
 
 use std::hint::select_unpredictable;
 

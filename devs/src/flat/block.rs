@@ -35,9 +35,9 @@ pub struct Message(Content);
 enum Content {
     /// The block tells itself that a model may be imminent now, or a forecast due.
     Wake,
-    /// The block tells itself who is imminent in this round.
-    Imminent(SmallVec<[u32; 8]>),
-    /// A block, this one or another, has given these outputs for this round.
+    /// The block tells itself who is imminent in this round, and what they have given out for its own models.
+    Round(SmallVec<[u32; 4]>, Values),
+    /// Another block has given these outputs for this round.
     Values(Values),
     /// The block tells itself that every block has got through the phase of this fault, so that the kernel can choose
     /// among their faults.
@@ -171,10 +171,7 @@ impl Block {
     fn suspend_round(&mut self, transitions: VirtualTime, context: &mut Context<'_, '_>) {
         let (routes, (imminent, values)) = (&context.model().routes, self.coordinator.take_round());
         let values: Values = values.filter(|emitted| routes.get(emitted.route).len() > 0).collect();
-        context.send_at(context.id(), transitions, Message(Content::Imminent(SmallVec::from_slice(imminent))));
-        if !values.is_empty() {
-            context.send_at(context.id(), transitions, Message(Content::Values(values)));
-        }
+        context.send_at(context.id(), transitions, Message(Content::Round(SmallVec::from_slice(imminent), values)));
     }
 
     /// Ends a bag between two times, or after a failure, and arranges the next bag.
@@ -209,7 +206,10 @@ impl<'n> Object<Flat<'n>> for Block {
             let stage = &mut self.coordinator.stage;
             match content {
                 Content::Wake => drop(self.wakes.pop()),
-                Content::Imminent(slots) => self.coordinator.restore_imminent(slots),
+                Content::Round(imminent, values) => {
+                    stage.emitted.extend(values.iter().cloned());
+                    self.coordinator.restore_imminent(imminent);
+                }
                 Content::Values(values) => {
                     let received =
                         values.iter().map(|value| value.received(network, phase.round(), &mut stage.reports));

@@ -15,7 +15,7 @@ use crate::{
 /// their LP.
 const UPSTREAM_SHARE: u64 = 8;
 
-/// The places, LPs or blocks, that some models are in.
+/// Which LPs, or which blocks, some models are in.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spread<T> {
     Nowhere,

@@ -72,7 +72,7 @@ impl Coordinator {
             reports: Reports::default(),
         };
         Self {
-            groups: Groups::new(flat, members),
+            groups: Groups::new(flat, block),
             stage,
             calls: Calls::default(),
             undo_log: UndoLog::default(),
@@ -87,13 +87,7 @@ impl Coordinator {
     }
 
     pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>) {
-        for group in self.groups.iter_mut() {
-            group.start(start, setting, &mut self.stage.reports);
-        }
-        for slot in 0..self.groups.slots() {
-            let (group, base) = self.groups.of(slot);
-            self.stage.schedule.set(slot, group.next((slot - base) as usize));
-        }
+        self.groups.start(start, setting, &mut self.stage);
     }
 
     /// When a model is imminent next, once the rounds of the present time are over.

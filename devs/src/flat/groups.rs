@@ -2,29 +2,35 @@
 
 use std::ops::Range;
 
+use warpdevs_kernel::{ObjectId, Time};
+
 use super::Flat;
-use crate::{
-    execution::{Descriptor, Group},
-    network::AtomicId,
-};
+use crate::execution::{Descriptor, Group, Setting, Stage, Start};
 
 /// Each group has a range of the block's slots.
 #[derive(Clone)]
 pub(super) struct Groups(Vec<(Range<u32>, Box<dyn Group>)>);
 
 impl Groups {
-    /// Builds the models, which are given by slot.
-    pub(super) fn new(flat: &Flat<'_>, members: &[AtomicId]) -> Self {
-        let (network, key) = (flat.network, |id| flat.layout.group_key(flat.network, id));
-        let factory = |id| &network.leaf(id).recipe.factory;
-        let (mut groups, mut base) = (Vec::new(), 0);
-        for members in members.chunk_by(|&a, &b| key(a) == key(b)) {
+    /// Builds the models of a block.
+    pub(super) fn new(flat: &Flat<'_>, block: ObjectId) -> Self {
+        let factory = |id| &flat.network.leaf(id).recipe.factory;
+        let build = |slots: Range<u32>| {
+            let members = &flat.layout.members(block)[slots.start as usize..slots.end as usize];
             let mut group = factory(members[0]).new_group(members.len());
-            members.iter().for_each(|&id| factory(id).build_into(&mut *group, Descriptor::new(network, id)));
-            groups.push((base..base + members.len() as u32, group));
-            base += members.len() as u32;
+            members.iter().for_each(|&id| factory(id).build_into(&mut *group, Descriptor::new(flat.network, id)));
+            (slots, group)
+        };
+        Self(flat.layout.groups(block).map(build).collect())
+    }
+
+    /// Initializes or resumes the models, and schedules them.
+    pub(super) fn start(&mut self, start: Start, setting: &Setting<'_>, stage: &mut Stage) {
+        for (slots, group) in &mut self.0 {
+            group.start(start, setting, &mut stage.reports);
+            let active = slots.clone().zip(0..).map(|(slot, index)| (slot, group.next(index)));
+            active.filter(|&(_, next)| next < Time::NEVER).for_each(|(slot, next)| stage.schedule.set(slot, next));
         }
-        Self(groups)
     }
 
     pub(super) fn slots(&self) -> u32 {

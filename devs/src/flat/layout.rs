@@ -4,7 +4,7 @@
 //! what Time Warp rolls back, and what the kernel knows the distance of. So the models at an LP's [border](super::border)
 //! get small blocks of their own, and all the others share one.
 
-use std::any::TypeId;
+use std::{any::TypeId, mem::replace, ops::Range};
 
 use rustc_hash::FxHashMap;
 use warpdevs_kernel::{LpId, ObjectId, Partition, Time};
@@ -46,6 +46,8 @@ pub(super) struct Layout {
     /// The atomic models of each block, by slot. Those with forecasts come last. Within either part, the models of one
     /// type stand together, in the order of their ids.
     members: Table<AtomicId>,
+    /// For each block, the slot at which each of its groups ends.
+    group_ends: Table<u32>,
     /// The LP of each block.
     pub(super) owners: Vec<LpId>,
     pub(super) seats: Vec<Seat>,
@@ -86,33 +88,35 @@ impl Layout {
         self.members.row(block.index())
     }
 
-    /// Models with the same key can be one group.
-    pub(super) fn group_key(&self, network: &Network, id: AtomicId) -> (bool, TypeId) {
-        (self.forecasts[id.index()] != Forecast::Nothing, network.leaf(id).recipe.factory.atomic_type())
+    /// The slots of each of a block's groups. The models of a group have one type, and either all or none have forecasts.
+    pub(super) fn groups(&self, block: ObjectId) -> impl Iterator<Item = Range<u32>> {
+        self.group_ends.row(block.index()).iter().scan(0, |start, &end| Some(replace(start, end)..end))
     }
 
     /// Gives the models of each block their slots.
     fn with_blocks(network: &Network, blocks: &Table<AtomicId>, owners: Vec<LpId>) -> Self {
-        let (seats, forecasts) = (vec![Seat::default(); blocks.size()], choose_forecasts(network, blocks));
-        let mut layout = Self { members: Table::new(), owners, seats, forecasts };
-        let (mut keys, mut ranked) = (Vec::new(), Vec::new());
+        let (mut seats, forecasts) = (vec![Seat::default(); blocks.size()], choose_forecasts(network, blocks));
+        let (mut members, mut group_ends) = (Table::new(), Table::new());
         for block in 0..blocks.rows() {
-            keys.clear();
-            ranked.extend(blocks.row(block).iter().map(|&id| {
-                let key = layout.group_key(network, id);
-                let group = keys.iter().position(|&known| known == key).unwrap_or_else(|| {
-                    keys.push(key);
-                    keys.len() - 1
-                });
-                ((key.0, group as u32), id)
-            }));
-            ranked.sort_by_key(|&(rank, _)| rank);
-            for (slot, &(_, id)) in (0..).zip(&ranked) {
-                layout.seats[id.index()] = Seat { block: ObjectId::new(block as u32), slot };
+            let mut groups: Vec<((bool, TypeId), Vec<AtomicId>)> = Vec::new();
+            for &id in blocks.row(block) {
+                let key = (forecasts[id.index()] != Forecast::Nothing, network.leaf(id).recipe.factory.atomic_type());
+                match groups.iter_mut().find(|(known, _)| *known == key) {
+                    Some((_, group)) => group.push(id),
+                    None => groups.push((key, vec![id])),
+                }
             }
-            layout.members.push_row(ranked.drain(..).map(|(_, id)| id));
+            groups.sort_by_key(|&((has_forecasts, _), _)| has_forecasts);
+            members.push_row(groups.iter().flat_map(|(_, group)| group).copied());
+            group_ends.push_row(groups.iter().scan(0, |end, (_, group)| {
+                *end += group.len() as u32;
+                Some(*end)
+            }));
+            for (slot, id) in (0..).zip(members.row(block)) {
+                seats[id.index()] = Seat { block: ObjectId::new(block as u32), slot };
+            }
         }
-        layout
+        Self { members, group_ends, owners, seats, forecasts }
     }
 }
 

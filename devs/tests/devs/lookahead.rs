@@ -166,7 +166,17 @@ fn declarations_change_no_result_on_any_partition() {
             let sequential = Run { until: secs(12), ..Run::sequential(&network) };
             // Ranges leave each LP an interior, which runs many times in one call. A random partition leaves none.
             let ranges = Partition::blocks(2 + seed as u32 % 2, network.atomics().len() as u32);
-            for run in sequential.in_every_way(seed).filter(|run| matches!(run.way.0, Simulator::Flat)) {
+            let protocols = [
+                Under::Sequential,
+                Under::TimeWarp,
+                Under::PeriodicSaving,
+                Under::LazyCancellation,
+                Under::Unified,
+                Under::Conservative,
+                Under::Window,
+            ];
+            for (run, protocol) in sequential.in_every_way(seed).zip(protocols) {
+                let run = Run { way: (Simulator::Flat, protocol), ..run };
                 for run in [Run { partition: ranges.clone(), ..run.clone() }, run] {
                     let outcome = run.go();
                     assert_eq!(outcome.report().digest, expected.report().digest, "ring {seed}, {:?}", run.way);

@@ -5,7 +5,7 @@ use std::{io, path::Path};
 use warpdevs_devs::{Entry, Flat, Hierarchical, InOrder, Network, Record, Sorting, Time, Value};
 use warpdevs_kernel::{
     Checkpoint, Error, LpId, Model, Output, Partition, Random, Report, Simulation, Sink, VirtualTime,
-    protocol::{Conservative, NoTime, Protocol, TimeWarp, Window},
+    protocol::{Conservative, NoTime, Protocol, TimeWarp, Unified, Window},
     transport::Simulated,
 };
 
@@ -21,6 +21,8 @@ pub(crate) enum Under {
     TimeWarp,
     /// Time Warp that clones blocks, in place of using their undo records.
     PeriodicSaving,
+    LazyCancellation,
+    Unified,
     Conservative,
     Window,
     NoTime,
@@ -96,11 +98,15 @@ impl<'a> Run<'a> {
         let transport = Simulated::new(self.partition.lps()).hostile(self.schedule).patience(50_000_000);
         let (mut collected, mut periodic) = (Collected::default(), TimeWarp::default());
         periodic.set("save-interval", "3").unwrap();
+        let mut lazy = TimeWarp::default();
+        lazy.set("cancellation", "lazy").unwrap();
         let sink = &mut InOrder::new(self.network, &mut collected);
         let report = match self.way.1 {
             Under::Sequential => simulation.run_into(sink),
             Under::TimeWarp => simulation.transport(transport).protocol(TimeWarp::default()).run_into(sink),
             Under::PeriodicSaving => simulation.transport(transport).protocol(periodic).run_into(sink),
+            Under::LazyCancellation => simulation.transport(transport).protocol(lazy).run_into(sink),
+            Under::Unified => simulation.transport(transport).protocol(Unified::default()).run_into(sink),
             Under::Conservative => simulation.transport(transport).protocol(Conservative::default()).run_into(sink),
             Under::Window => simulation.transport(transport).protocol(Window::default()).run_into(sink),
             Under::NoTime => simulation.transport(transport).protocol(NoTime::default()).run_into(sink),
