@@ -24,7 +24,8 @@ options=(--transport mpi --workers "$threads" --checkpoint "$checkpoint")
 # A job without a limit has no end time.
 end=$(SLURM_TIME_FORMAT=%s squeue --noheader --job "$SLURM_JOB_ID" --format %e)
 if [[ $end =~ ^[0-9]+$ ]]; then
-    left=$((end - $(date +%s)))
+    now=$(date +%s)
+    left=$((end > now ? end - now : 0))
     # A short job keeps at least half of its time for the run.
     options+=(--stop-after $((left > 2 * ${MARGIN:-120} ? left - ${MARGIN:-120} : left / 2)))
 fi

@@ -5,7 +5,7 @@ use std::{io, rc::Rc};
 use warpdevs_celldevs::cdpp::OutputFile;
 use warpdevs_devs::Record;
 use warpdevs_kernel::{
-    CriticalPath, Error, Model, ObjectId, Output, Partition, Random, Report, Sink, Time, VirtualTime,
+    CriticalPath, Error, Link, Model, ObjectId, Output, Partition, Random, Report, Sink, Time, VirtualTime,
     partition::Subject,
 };
 
@@ -27,8 +27,8 @@ pub(crate) trait KernelModel {
     /// The bytes that the objects and their random streams take, without what they own or send.
     fn least_memory(&self) -> u64;
 
-    /// The least lookahead of any object.
-    fn least_send_delay(&self) -> Time;
+    /// The least delay that an object's lookahead and links allow for its events to others.
+    fn least_delay(&self, object: ObjectId) -> Time;
 
     fn critical_path(&self, settings: &Settings) -> Result<CriticalPath, Error>;
 
@@ -84,9 +84,11 @@ impl<M: Model> KernelModel for Compiled<M> {
         u64::from(self.objects()) * (size_of::<M::Object>() + size_of::<Random>()) as u64
     }
 
-    fn least_send_delay(&self) -> Time {
-        let delays = (0..self.objects()).map(|object| self.model.lookahead(ObjectId::new(object)).send_delay());
-        delays.min().unwrap_or(Time::NEVER)
+    fn least_delay(&self, object: ObjectId) -> Time {
+        let by_links = self.model.links(object).map_or(Time::ZERO, |links| {
+            links.into_iter().filter(|link| link.target() != object).map(Link::delay).min().unwrap_or(Time::NEVER)
+        });
+        by_links.max(self.model.lookahead(object).send_delay())
     }
 
     fn critical_path(&self, settings: &Settings) -> Result<CriticalPath, Error> {

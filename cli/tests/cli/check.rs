@@ -14,6 +14,23 @@ fn a_model_is_described_without_a_run() {
 }
 
 #[test]
+fn the_parts_that_limit_the_lookahead_are_named() {
+    let sandbox = Sandbox::new();
+    // The net `c` is read by no gate, so its driver sends to nobody.
+    sandbox.write("two.bench", "INPUT(a)\nOUTPUT(c)\nb = NOT(a)\nc = NOT(b)\n");
+    for (model, lookahead, limit) in [
+        ("two.bench", "1 ns,", "; that of the rest is unbounded\n"),
+        ("phold --set objects=6 --set lookahead=5ms", "5 ms,", "object 0, object 1, object 2, object 3 and 2 more\n"),
+        ("queues --set side=3 --set least=0.25", "0.25", " and 5 more\n"),
+        // Nothing feeds the generators, so it does not matter that they promise nothing.
+        ("heat --tile 10", "1 s,", "limited by  top.surface\n"),
+    ] {
+        let described = sandbox.succeed(&format!("check {model}")).stdout;
+        assert!(described.contains(&format!("\nlookahead   {lookahead}")) && described.contains(limit), "{described}");
+    }
+}
+
+#[test]
 fn all_problems_are_shown_with_their_source_lines_also_inside_a_macro() {
     let sandbox = Sandbox::new();
     sandbox.write("a.inc", "#BeginMacro(half)\nsqr(2) / 2\n#EndMacro\n");

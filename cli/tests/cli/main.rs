@@ -1,5 +1,7 @@
 //! The built program, run as a user runs it.
 
+#[cfg(unix)]
+mod batch;
 mod cdpp_flags;
 mod check;
 mod checkpoints;

@@ -1,11 +1,13 @@
 //! `warpdevs check`: loads a model and describes it.
 
+mod lookahead;
+
 use std::collections::HashMap;
 
 use warpdevs_celldevs::Space;
 use warpdevs_devs::{ComponentRef, Network};
-use warpdevs_kernel::Time;
 
+use self::lookahead::span;
 use crate::{
     context::Context,
     flags::ModelFlags,
@@ -38,7 +40,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
         Body::Devs(network) => (components(network, model.contents.spaces()), figures(network, &model)),
         Body::Kernel(kernel) => {
             let objects = ("objects", grouped(kernel.objects().into()));
-            (Vec::new(), vec![objects, ("lookahead", span(kernel.least_send_delay()))])
+            (Vec::new(), [vec![objects], lookahead::of_objects(&**kernel)].concat())
         }
     };
     lines.extend(figures.into_iter().map(|(name, figure)| format!("{name:<12}{figure}")));
@@ -104,21 +106,15 @@ fn figures(network: &Network, model: &Loaded) -> Vec<(&'static str, String)> {
     let cells: u64 = network.components().map(|component| u64::from(component.cells())).sum();
     let memory = model.contents.spaces().iter().map(Space::memory).sum::<u64>()
         + network.components().len() as u64 * COMPONENT_BYTES;
-    let lookahead = network.atomics().map(ComponentRef::reaction).min().unwrap_or(Time::NEVER);
     let files: Vec<String> = model.inputs.iter().map(|path| path.display().to_string()).collect();
-    let figures = [
+    let counts = [
         ("atomics", count(|component| component.is_atomic() && !component.is_tile())),
         ("coupled", count(|component| !component.is_atomic() && !component.is_space())),
         ("spaces", count(|component| component.is_space())),
         ("cells", grouped(cells)),
         ("tiles", count(|component| component.is_tile())),
-        ("lookahead", format!("{}, the least time from an input to an output that it causes", span(lookahead))),
-        ("memory", format!("about {} for a sequential run", bytes(memory))),
-        ("files", files.join(" ")),
     ];
-    figures.into_iter().filter(|(_, figure)| !figure.is_empty() && figure != "0").collect()
-}
-
-fn span(time: Time) -> String {
-    if time == Time::NEVER { "unbounded".to_owned() } else { time.to_string() }
+    let costs = [("memory", format!("about {} for a sequential run", bytes(memory))), ("files", files.join(" "))];
+    let figures = counts.into_iter().chain(lookahead::of_network(network)).chain(costs);
+    figures.filter(|(_, figure)| !figure.is_empty() && figure != "0").collect()
 }
