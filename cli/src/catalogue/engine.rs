@@ -4,7 +4,7 @@ use std::{path::Path, sync::atomic::AtomicBool};
 
 use warpdevs_devs::{Flat, Hierarchical};
 use warpdevs_kernel::{
-    Checkpoint, Error, Model, Report, Simulation, Sink, Time,
+    Checkpoint, Error, Leg, Model, Report, Simulation, Sink, Time,
     protocol::{OptionError, Protocol},
     transport::Transport,
 };
@@ -77,6 +77,9 @@ pub(crate) struct Settings<'a> {
     /// The file to save to, and the simulated time between checkpoints.
     pub(crate) checkpoint: Option<(&'a Path, Time)>,
     pub(crate) resume: Option<&'a Checkpoint>,
+    pub(crate) balance: bool,
+    /// The part of a run under `--workers auto` that this is. Its threads take the place of the transport.
+    pub(crate) leg: Option<&'a Leg>,
 }
 
 impl<'a> Settings<'a> {
@@ -101,7 +104,10 @@ impl<'a> Settings<'a> {
         if let Some(saved) = self.resume {
             run = run.resume(saved);
         }
-        run
+        if let Some(leg) = self.leg {
+            run = run.leg(leg);
+        }
+        if self.balance { run.balance() } else { run }
     }
 }
 

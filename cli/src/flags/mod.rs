@@ -11,5 +11,5 @@ pub(crate) use self::{
     model::ModelFlags,
     partition::PartitionFlags,
     simulation::{SimulationFlags, Simulator, Sorting},
-    transport::{TransportFlags, TransportKind, workers},
+    transport::{TransportFlags, TransportKind, Workers, lps},
 };

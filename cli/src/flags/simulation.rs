@@ -23,6 +23,9 @@ pub(crate) struct SimulationFlags {
     /// How the hierarchical simulator sends an output to other LPs
     #[arg(long, value_name = "WAY", default_value = "master")]
     pub(crate) sorting: Sorting,
+    /// Move objects, atomic models and tiles from busy LPs to idle ones while the run goes on
+    #[arg(long)]
+    pub(crate) balance: bool,
     /// The most zero-delay rounds at one time; past them the model is taken to loop [default: 100000]
     #[arg(long, value_name = "N")]
     pub(crate) max_rounds: Option<u32>,

@@ -1,6 +1,6 @@
 //! What hosts the LPs: threads, a cluster, or a simulation of one.
 
-use std::time::Duration;
+use std::{str::FromStr, time::Duration};
 
 use clap::{ValueEnum, builder::RangedU64ValueParser};
 
@@ -52,7 +52,36 @@ impl TransportFlags {
     }
 }
 
-/// Reads a number of workers, up to the most LPs that the kernel takes.
-pub(crate) fn workers() -> RangedU64ValueParser<u32> {
-    RangedU64ValueParser::new().range(1..=1 << 14)
+/// The most LPs that the kernel takes.
+const MOST_LPS: u32 = 1 << 14;
+
+/// Reads a number of LPs.
+pub(crate) fn lps() -> RangedU64ValueParser<u32> {
+    RangedU64ValueParser::new().range(1..=MOST_LPS.into())
+}
+
+/// The value of `--workers`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Workers {
+    Count(u32),
+    /// The run chooses for itself.
+    Auto,
+}
+
+impl Workers {
+    pub(crate) fn count(self) -> Option<u32> {
+        if let Self::Count(count) = self { Some(count) } else { None }
+    }
+}
+
+impl FromStr for Workers {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.parse() {
+            Ok(count @ 1..=MOST_LPS) => Ok(Self::Count(count)),
+            _ if text == "auto" => Ok(Self::Auto),
+            _ => Err(format!("expected auto, or a number from 1 to {MOST_LPS}")),
+        }
+    }
 }

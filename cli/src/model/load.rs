@@ -24,7 +24,7 @@ use crate::{
 
 /// Where an example stops if the user does not say. Some would go on for ever.
 const EXAMPLE_STOP_TIME: Time = Time::from_secs(1000);
-/// To share each phase of a run, `activity` needs tiles as for this many times the LPs.
+/// To share each phase of a run, `activity` and `--balance` need tiles as for this many times the LPs.
 const FINER_TILES: u32 = 4;
 
 /// What a subcommand wants a model for.
@@ -48,6 +48,8 @@ pub(crate) struct Request<'a> {
     /// Cell spaces are cut into tiles for this many LPs.
     pub(crate) lps: u32,
     pub(crate) partition: Option<&'a PartitionFlags>,
+    /// Whether tiles are to move between LPs during the run.
+    pub(crate) is_balanced: bool,
     /// The model must fit into this many processes, with at most `memory_limit` bytes in each.
     pub(crate) ranks: u32,
     pub(crate) memory_limit: Option<u64>,
@@ -67,7 +69,17 @@ enum Source<'a> {
 impl<'a> Request<'a> {
     /// A request for one LP of this process, with no records.
     pub(crate) fn new(context: &'a Context, flags: &'a ModelFlags, purpose: Purpose) -> Self {
-        Self { context, flags, purpose, lps: 1, partition: None, ranks: 1, memory_limit: None, listen: &|_| {} }
+        Self {
+            context,
+            flags,
+            purpose,
+            lps: 1,
+            partition: None,
+            is_balanced: false,
+            ranks: 1,
+            memory_limit: None,
+            listen: &|_| {},
+        }
     }
 
     /// Loads the model and prints its warnings. A model that is to run is refused if it cannot fit.
@@ -201,7 +213,8 @@ impl<'a> Request<'a> {
 
     fn tiling(&self) -> Tiling {
         let is_by_activity = self.partition.is_some_and(|flags| flags.method == Some(Method::Activity));
-        let workers = if is_by_activity && self.lps > 1 { self.lps * FINER_TILES } else { self.lps };
+        let workers =
+            if (is_by_activity || self.is_balanced) && self.lps > 1 { self.lps * FINER_TILES } else { self.lps };
         self.flags.tile.map_or(Tiling::for_workers(workers), Tiling::with_side)
     }
 

@@ -1,12 +1,13 @@
 //! One run of a model, as `run` makes it once and `compare` many times.
 
+pub(crate) mod auto;
 pub(crate) mod placement;
 pub(crate) mod transport;
 
 use warpdevs_devs::{Flat, Hierarchical, InOrder, Network};
 use warpdevs_kernel::{CriticalPath, Partition, Report, transport::Transport};
 
-use self::placement::Placement;
+use self::{auto::Legs, placement::Placement};
 use crate::{
     catalogue::{Choice, KernelSink, Settings},
     context::Context,
@@ -25,6 +26,8 @@ pub(crate) struct Plan<'a> {
     /// It divides a kernel model's objects, or a DEVS model's atomics. It is `None` until the model is placed.
     pub(crate) partition: Option<Partition>,
     pub(crate) settings: Settings<'a>,
+    /// Under `--workers auto` the run has legs, on at most the LPs of the transport.
+    legs: Option<Legs<'a>>,
 }
 
 impl<'a> Plan<'a> {
@@ -47,8 +50,19 @@ impl<'a> Plan<'a> {
             save: None,
             checkpoint: None,
             resume: None,
+            balance: flags.balance,
+            leg: None,
         };
-        Self { context, flags, model, choice, simulator: flags.simulator.unwrap_or(fitting), partition: None, settings }
+        Self {
+            context,
+            flags,
+            model,
+            choice,
+            simulator: flags.simulator.unwrap_or(fitting),
+            partition: None,
+            settings,
+            legs: None,
+        }
     }
 
     /// Refuses a model that needs what the protocol does not give. The kernel would too, but only once files are open.
@@ -75,6 +89,24 @@ impl<'a> Plan<'a> {
         } else if matches!(self.flags.sorting, Sorting::Direct) && !is_hierarchical {
             console.note("--sorting has no effect without the hierarchical simulator");
         }
+        if self.flags.balance && self.context.cluster.ranks() > 1 && matches!(self.model.body, Body::Devs(_)) {
+            console.note("the parts of a DEVS model move only within one process, so --balance has no effect");
+        }
+    }
+
+    /// Leaves the number of workers and the partition to the run. Ranks stay as they are, and balance their load.
+    pub(crate) fn automate(&mut self, flags: &'a PartitionFlags, keeps_protocol: bool) -> Result<(), Failure> {
+        if self.context.cluster.ranks() > 1 {
+            self.settings.balance = true;
+            return self.place_on_cluster(flags);
+        }
+        self.legs = Some(Legs { partition: flags, keeps_protocol });
+        Ok(())
+    }
+
+    /// The name of the protocol, or `auto` if the run chooses among several.
+    pub(crate) fn protocol_name(&self) -> &str {
+        if self.legs.is_some_and(|legs| !legs.keeps_protocol) { "auto" } else { self.choice.protocol.name() }
     }
 
     /// Divides the model among `lps` LPs, in this process alone.
@@ -102,18 +134,33 @@ impl<'a> Plan<'a> {
     }
 
     pub(crate) fn run(&self, sink: &mut dyn KernelSink) -> Result<Report, Failure> {
-        match &self.model.body {
-            Body::Kernel(model) => Ok(model.run(&self.choice, &self.settings, self.partition.as_ref(), sink)?),
-            Body::Devs(network) => self.run_devs(network, sink),
+        match self.legs {
+            None => self.run_once(&self.choice, &self.settings, self.partition.as_ref(), sink),
+            Some(legs) => {
+                legs.run(self.context, self.model, (&self.choice, &self.settings), |choice, settings, partition| {
+                    self.run_once(choice, settings, Some(partition), sink)
+                })
+            }
         }
     }
 
-    fn run_devs(&self, network: &Network, sink: &mut dyn KernelSink) -> Result<Report, Failure> {
+    fn run_once(
+        &self,
+        choice: &Choice,
+        settings: &Settings,
+        partition: Option<&Partition>,
+        sink: &mut dyn KernelSink,
+    ) -> Result<Report, Failure> {
+        let network = match &self.model.body {
+            Body::Kernel(model) => return Ok(model.run(choice, settings, partition, sink)?),
+            Body::Devs(network) => network,
+        };
         let engines = self.context.catalogue.simulators()?;
-        let (partition, sink) = (self.partition_of(network), &mut InOrder::new(network, sink));
+        let partition = partition.cloned().unwrap_or_else(|| self.partition_of(network));
+        let sink = &mut InOrder::new(network, sink);
         Ok(match self.simulator {
             Simulator::Flat => {
-                engines.run(&self.choice, self.settings.simulation(&Flat::with_partition(network, &partition)), sink)?
+                engines.run(choice, settings.simulation(&Flat::with_partition(network, &partition)), sink)?
             }
             Simulator::Hierarchical => {
                 let sorting = match self.flags.sorting {
@@ -121,7 +168,7 @@ impl<'a> Plan<'a> {
                     Sorting::Direct => warpdevs_devs::Sorting::Direct,
                 };
                 let model = Hierarchical::with_partition(network, &partition).sorting(sorting);
-                engines.run(&self.choice, self.settings.simulation(&model), sink)?
+                engines.run(choice, settings.simulation(&model), sink)?
             }
         })
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 use warpdevs_devs::Metrics;
-use warpdevs_kernel::statistics::Aggregate;
+use warpdevs_kernel::{LegReport, statistics::Aggregate};
 
 use super::{destination, summary::Summary};
 use crate::process::Failure;
@@ -21,7 +21,7 @@ impl Stats {
         let Summary { plan, transport, prediction, report } = *summary;
         let mut stats = Self { keys: Vec::new(), lps: json!(report.lps) };
         stats.insert("model", &plan.model.name);
-        stats.insert("protocol", plan.choice.protocol.name());
+        stats.insert("protocol", plan.protocol_name());
         stats.insert("transport", transport);
         stats.insert("seed", plan.settings.seed);
         stats.insert("digest", report.digest.to_string());
@@ -34,6 +34,9 @@ impl Stats {
         stats.insert("peak_memory_bytes", report.peak_memory_bytes);
         stats.insert("efficiency", report.statistics.efficiency());
         json!(report.statistics).as_object().into_iter().flatten().for_each(|(key, value)| stats.insert(key, value));
+        if !report.legs.is_empty() {
+            stats.insert("legs", report.legs.iter().map(leg).collect::<Value>());
+        }
         let statistics: Map<String, Value> =
             report.counters.aggregates().map(|(name, aggregate)| (name.to_owned(), figures(aggregate))).collect();
         if !statistics.is_empty() {
@@ -59,6 +62,15 @@ impl Stats {
     pub(crate) fn write(&self, path: &Path) -> Result<(), Failure> {
         destination::write(path, |file| writeln!(file, "{}", serde_json::to_string_pretty(self)?))
     }
+}
+
+fn leg(leg: &LegReport) -> Value {
+    json!({
+        "protocol": leg.protocol,
+        "workers": leg.workers,
+        "until_seconds": leg.until.as_secs_f64(),
+        "wall_seconds": leg.wall_time.as_secs_f64(),
+    })
 }
 
 fn figures(aggregate: &Aggregate) -> Value {

@@ -1,8 +1,8 @@
 //! The few lines that end a run.
 
-use std::{fmt, time::Duration};
+use std::{cmp::Reverse, collections::BTreeMap, fmt, time::Duration};
 
-use warpdevs_kernel::{Counters, Report};
+use warpdevs_kernel::{Counters, LegReport, Report};
 
 use crate::{
     plan::Plan,
@@ -25,8 +25,8 @@ impl fmt::Display for Summary<'_> {
         let seconds = wall_time.as_secs_f64();
         let rate = |count: u64| abridged(count as f64 / seconds.max(1e-9));
 
-        write!(f, "model       {} under {}", self.plan.model.name, self.plan.choice.protocol.name())?;
-        if lps.len() > 1 {
+        write!(f, "model       {} under {}", self.plan.model.name, self.plan.protocol_name())?;
+        if lps.len() > 1 && self.report.legs.is_empty() {
             write!(f, " on {} LPs ({})", lps.len(), self.transport)?;
         }
         writeln!(f, "\nstopped     at {time}: {stop_reason}")?;
@@ -42,12 +42,37 @@ impl fmt::Display for Summary<'_> {
         }
         let efficiency = 100.0 * statistics.efficiency();
         writeln!(f, "efficiency  {efficiency:.1}%, {} rollbacks", grouped(statistics.rollbacks))?;
+        if !self.report.legs.is_empty() {
+            writeln!(f, "workers     {}", choices(&self.report.legs))?;
+        }
+        if self.plan.settings.balance {
+            writeln!(f, "moved       {} objects", grouped(statistics.moved_objects))?;
+        }
         writeln!(f, "took        {} and {}", elapsed(seconds), bytes(*peak_memory_bytes))?;
         if let Some(prediction) = self.prediction {
             writeln!(f, "predicted   {} on the simulated machine", elapsed(prediction.as_secs_f64()))?;
         }
         write!(f, "digest      {digest}")?;
         statistics_of(counters).try_for_each(|line| write!(f, "\n{line}"))
+    }
+}
+
+/// What a run has chosen under `--workers auto`, with the longest choice first, and when it last changed its mind.
+fn choices(legs: &[LegReport]) -> String {
+    let mut times: BTreeMap<(u32, &str), Duration> = BTreeMap::new();
+    legs.iter().for_each(|leg| *times.entry((leg.workers, &leg.protocol)).or_default() += leg.wall_time);
+    let mut times: Vec<_> = times.into_iter().collect();
+    times.sort_by_key(|&(_, time)| Reverse(time));
+    let describe = |((workers, protocol), time): (_, Duration)| {
+        format!("{workers} under {protocol} for {}", elapsed(time.as_secs_f64()))
+    };
+    let text = times.into_iter().map(describe).collect::<Vec<_>>().join(", ");
+    match legs {
+        [first, _] => format!("{text}; changed at {}", first.until),
+        [first, .., before_last, _] => {
+            format!("{text}; {} changes from {} to {}", legs.len() - 1, first.until, before_last.until)
+        }
+        _ => text,
     }
 }
 

@@ -21,7 +21,8 @@ fn each_protocol_has_a_row_and_a_refusal_says_why() {
     let table = sandbox.succeed(&format!("compare {PHOLD} --workers 2,3 --runs 2 --option cancellation=lazy")).stdout;
     let document = document(&sandbox, "comparison");
     let parallel = ["timewarp", "conservative", "window", "unified"].map(|name| format!("{name} 2,{name} 3")).join(",");
-    assert_eq!(rows(&document).join(","), format!("sequential 1,{parallel},notime 2"));
+    assert!(rows(&document).join(",").starts_with(&format!("sequential 1,{parallel},notime 2,auto ")), "{table}");
+    assert_eq!(document["rows"][10]["digest_agrees"], true);
     assert_eq!(document["digest"], sandbox.stats(PHOLD)["digest"]);
     for row in &document["rows"].as_array().unwrap()[..9] {
         assert!(row["digest_agrees"] == true && row["seconds"].as_array().unwrap().len() == 2, "{row}");
@@ -31,7 +32,7 @@ fn each_protocol_has_a_row_and_a_refusal_says_why() {
 
     let (sheet, page) = (sandbox.read("comparison.csv"), sandbox.read("comparison.html"));
     assert!([&table, &sheet, &page].iter().all(|text| text.contains("phold needs its events in time order")));
-    assert_eq!(sheet.lines().count(), 11);
+    assert_eq!(sheet.lines().count(), 12);
     assert_eq!(page.matches("<svg").count(), 2);
     assert!(!["src=", "href=", "url("].iter().any(|link| page.contains(link)), "the page needs no other file");
 }

@@ -1,5 +1,6 @@
 //! The built program, run as a user runs it.
 
+mod balancing;
 #[cfg(unix)]
 mod batch;
 mod cdpp_flags;

@@ -46,6 +46,18 @@ fn the_real_workloads_give_the_sequential_results_on_two_ranks() {
 }
 
 #[test]
+fn objects_move_between_ranks_and_the_result_stays() {
+    let (folder, model) = (Folder::new(), "sandpile --set side=36 --until 1500");
+    let expected = stats(&folder, 0, model);
+    // At the start, the middle rank has the site that the grains fall on.
+    for flags in ["--balance --protocol window", "--workers auto"] {
+        let run = stats(&folder, 3, &format!("{model} --partition block {flags}"));
+        assert_eq!([&run["digest"], &run["checksum"]], [&expected["digest"], &expected["checksum"]], "{flags}");
+        assert!(run["moved_objects"].as_u64() > Some(0), "{flags}");
+    }
+}
+
+#[test]
 fn timewarp_gives_the_sequential_digest() {
     gives_the_sequential_digest("timewarp");
 }

@@ -7,8 +7,9 @@ use warpdevs_kernel::protocol::Sequential;
 use crate::{
     catalogue::{AnyProtocol, Choice},
     context::Context,
-    flags::{self, ModelFlags, PartitionFlags, SimulationFlags, TransportFlags},
+    flags::{ModelFlags, PartitionFlags, SimulationFlags, TransportFlags, Workers},
     model::{Purpose, Request},
+    plan::auto,
     process::{Failure, resources},
     units::{self, Setting},
 };
@@ -22,19 +23,21 @@ Examples:
 
 Without --until, the stop time is one that a sequential run reaches in about half a second.";
 
+/// What the row of `--workers auto` has for its protocol.
+pub(super) const AUTO: &str = "auto";
 /// The most LPs of a prediction, unless the user asks for more.
 const SIMULATED_LPS: u32 = 64;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Flags {
-    /// The protocols to set beside `sequential` [default: all]
+    /// The protocols to set beside `sequential`; `auto` stands for `run --workers auto` [default: all]
     #[arg(long, visible_alias = "protocol", value_name = "NAMES", value_delimiter = ',')]
     protocols: Vec<String>,
     /// The numbers of LPs; under mpirun, of threads in each rank [default: 2, 4, ... up to the cores, or to 64 if
     /// simulated; under mpirun 1]
-    #[arg(long, value_name = "NUMBERS", value_delimiter = ',', value_parser = flags::workers())]
-    workers: Vec<u32>,
+    #[arg(long, value_name = "NUMBERS", value_delimiter = ',')]
+    workers: Vec<Workers>,
     /// How often to run each [default: 5, or without --until as many of them as fit in 40 s]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) runs: Option<u32>,
@@ -72,12 +75,23 @@ impl Flags {
     /// How to load the model for one LP. The sequential baseline needs all of it in one process.
     pub(super) fn request<'a>(&'a self, context: &'a Context) -> Request<'a> {
         let (partition, memory_limit) = (Some(&self.partition), self.simulation.memory_limit);
-        Request { partition, memory_limit, ..Request::new(context, &self.model, Purpose::Run) }
+        Request {
+            partition,
+            memory_limit,
+            is_balanced: self.simulation.balance,
+            ..Request::new(context, &self.model, Purpose::Run)
+        }
     }
 
     /// The protocols to compare with the baseline. Each option must be one of theirs.
     pub(super) fn contenders<'a>(&self, context: &'a Context) -> Result<Vec<&'a dyn AnyProtocol>, Failure> {
-        self.protocols.iter().try_for_each(|name| context.catalogue.protocol(name).map(drop))?;
+        self.protocols
+            .iter()
+            .filter(|name| *name != AUTO)
+            .try_for_each(|name| context.catalogue.protocol(name).map(drop))?;
+        if self.asks_for_auto() {
+            auto::check(&self.partition, &self.transport)?;
+        }
         let is_wanted = |name: &str| self.protocols.is_empty() || self.protocols.iter().any(|wanted| wanted == name);
         let is_contender =
             |protocol: &&dyn AnyProtocol| protocol.name() != Sequential.name() && is_wanted(protocol.name());
@@ -96,6 +110,15 @@ impl Flags {
         Ok(contenders)
     }
 
+    fn asks_for_auto(&self) -> bool {
+        self.workers.contains(&Workers::Auto) || self.protocols.iter().any(|name| name == AUTO)
+    }
+
+    /// Whether one row is for a run that chooses its own protocol and workers.
+    pub(super) fn includes_auto(&self) -> bool {
+        (self.protocols.is_empty() || self.asks_for_auto()) && auto::check(&self.partition, &self.transport).is_ok()
+    }
+
     /// A protocol with those of the options that are its own.
     pub(super) fn choice<'a>(&self, protocol: &'a dyn AnyProtocol) -> Choice<'a> {
         Choice {
@@ -106,7 +129,7 @@ impl Flags {
 
     /// The numbers of workers in each process, in rising order.
     pub(super) fn worker_counts(&self, context: &Context) -> Vec<u32> {
-        let mut counts = self.workers.clone();
+        let mut counts = self.workers.iter().filter_map(|workers| workers.count()).collect::<Vec<_>>();
         if counts.is_empty() && context.cluster.ranks() > 1 {
             counts.push(1);
         } else if counts.is_empty() {

@@ -10,15 +10,18 @@ use warpdevs_kernel::{
 
 use super::{
     comparison::{Metered, Row},
-    flags::Flags,
+    flags::{AUTO, Flags},
     trial::{Host, Trial},
 };
 use crate::{context::Context, process::Failure, results::Results};
 
 /// All protocols agree on the metrics, so one sequential run for each number of LPs gives them, and no timed run pays.
 pub(super) fn measure(flags: &Flags, context: &Context, rows: &[Row], until: Time) -> Result<Vec<Metered>, Failure> {
-    let counts: BTreeSet<u32> =
-        rows.iter().filter(|row| row.lps > 1 && row.figures().is_some()).map(|row| row.lps).collect();
+    let counts: BTreeSet<u32> = rows
+        .iter()
+        .filter(|row| row.lps > 1 && row.protocol != AUTO && row.figures().is_some())
+        .map(|row| row.lps)
+        .collect();
     let measure = |lps| {
         let protocol = Sequential.name().to_owned();
         let trial = Trial { protocol, workers: lps, host: Host::Alone, until, timeout: None, is_metered: true };

@@ -8,7 +8,7 @@ use warpdevs_kernel::{Report, Time, protocol::Sequential};
 use super::{
     bound::Bounds,
     comparison::{Figures, NoResult, Row, Status},
-    flags::Flags,
+    flags::{AUTO, Flags},
     horizon, isolation,
     trial::{Host, Trial},
 };
@@ -16,7 +16,7 @@ use crate::{
     catalogue::AnyProtocol,
     context::Context,
     model::{Body, Loaded},
-    plan::transport,
+    plan::{auto, transport},
     process::Failure,
 };
 
@@ -74,10 +74,16 @@ impl<'a> Series<'a> {
             let refusal = protocol.objection(&flags.choice(protocol).options, context.cluster.ranks() * workers);
             Entry { trial, bound: None, reports: refusal.map(NoResult::Refused).map_or(Ok(Vec::new()), Err) }
         };
-        let contenders = protocols
+        let mut contenders: Vec<Entry> = protocols
             .iter()
             .flat_map(|&protocol| counts.iter().map(move |&workers| entry(protocol, workers)))
             .collect();
+        if flags.includes_auto() {
+            let protocol = auto::protocol(context)?;
+            let mut entry = entry(protocol, auto::most_workers(context, protocol, &flags.choice(protocol).options));
+            entry.trial.host = Host::Auto;
+            contenders.push(entry);
+        }
         let bar = if context.cluster.is_leader() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
         Ok(Self {
             flags,
@@ -168,6 +174,7 @@ impl Entry {
             }
             Err(no_result) => Status::Stopped(no_result.clone()),
         };
-        Row { protocol: protocol.clone(), transport: transport.to_owned(), lps, ranks, predicted, status }
+        let protocol = if host == Host::Auto { AUTO } else { protocol };
+        Row { protocol: protocol.to_owned(), transport: transport.to_owned(), lps, ranks, predicted, status }
     }
 }

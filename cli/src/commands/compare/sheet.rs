@@ -35,7 +35,7 @@ const KEYS: [&str; 25] = [
     "digest_agrees",
 ];
 /// Keys that came after the first release. They stand last, so that no earlier column has moved.
-const LATER_KEYS: [&str; 2] = ["control_messages", "unsaved_events"];
+const LATER_KEYS: [&str; 3] = ["control_messages", "unsaved_events", "moved_objects"];
 
 pub(super) fn write(comparison: &Comparison, path: &Path) -> io::Result<()> {
     let mut sheet = csv::Writer::from_path(path)?;

@@ -39,6 +39,8 @@ pub(super) enum Host {
     Alone,
     /// The transport of the command line.
     Transport,
+    /// As many of its LPs as the run finds fastest.
+    Auto,
 }
 
 impl Trial {
@@ -71,7 +73,7 @@ impl Trial {
             // A speedup means something only if the baseline pays the same for an event as the predictions do.
             Host::Alone if flags.transport.fixed_cost().is_some() => (choose(1)?, self.workers),
             Host::Alone => (Box::new(Threads::new(1)), self.workers),
-            Host::Transport => (choose(self.workers)?, context.cluster.ranks() * self.workers),
+            Host::Transport | Host::Auto => (choose(self.workers)?, context.cluster.ranks() * self.workers),
         };
         let listen = &|builder: &mut NetworkBuilder| {
             if self.is_metered {
@@ -82,13 +84,15 @@ impl Trial {
         let choice = flags.choice(context.catalogue.protocol(&self.protocol)?);
         let mut plan = Plan::new(context, &flags.simulation, &model, choice, &*transport);
         plan.settings.until = self.until;
-        if self.host != Host::Alone {
-            plan.place_on_cluster(&flags.partition)?;
-        } else {
-            plan.choice = flags.choice(&Sequential);
-            // A DEVS model's blocks follow the partition, even where one LP runs them all.
-            if matches!(model.body, Body::Devs(_)) {
-                plan.place(&flags.partition, lps)?;
+        match self.host {
+            Host::Transport => plan.place_on_cluster(&flags.partition)?,
+            Host::Auto => plan.automate(&flags.partition, false)?,
+            Host::Alone => {
+                (plan.choice, plan.settings.balance) = (flags.choice(&Sequential), false);
+                // A DEVS model's blocks follow the partition, even where one LP runs them all.
+                if matches!(model.body, Body::Devs(_)) {
+                    plan.place(&flags.partition, lps)?;
+                }
             }
         }
         work(plan)

@@ -32,7 +32,7 @@ Examples:
 #[command(mut_arg("partition_file", |arg| arg.help("Report on the partition in this CD++ partition file")))]
 pub(crate) struct Flags {
     /// The number of parts
-    #[arg(long, value_name = "N", value_parser = flags::workers())]
+    #[arg(long, value_name = "N", value_parser = flags::lps())]
     parts: u32,
     /// Write the partition as a CD++ partition file, which -P reads
     #[arg(short = 'o', long, value_name = "FILE")]

@@ -5,13 +5,14 @@ use std::{path::PathBuf, time::Duration};
 use warpdevs_kernel::Time;
 
 use crate::{
-    flags::{self, FileFlags, ModelFlags, PartitionFlags, SimulationFlags, TransportFlags},
+    flags::{self, FileFlags, ModelFlags, PartitionFlags, SimulationFlags, TransportFlags, Workers},
     units,
 };
 
 const EXAMPLES: &str = "\
 Examples:
   warpdevs run phold --set objects=1024 --until 500 --workers 2
+  warpdevs run pcs --workers auto
   warpdevs run heat --protocol conservative --workers 4 --stats heat.json
   warpdevs run -m life.ma -t 00:01:00:000 -l life.log -LY
   warpdevs run phold --until 1e6 --checkpoint saved --checkpoint-every 1000
@@ -26,10 +27,10 @@ pub(crate) struct Flags {
     /// timewarp on more]
     #[arg(long, value_name = "NAME")]
     pub(super) protocol: Option<String>,
-    /// The number of logical processes; under mpirun, of threads in each rank [default: 1, or the cores if a parallel
-    /// protocol is named]
-    #[arg(long, value_name = "N", value_parser = flags::workers())]
-    pub(super) workers: Option<u32>,
+    /// The number of logical processes, or `auto` to let the run find the fastest; under mpirun, of threads in each rank
+    /// [default: 1, or the cores if a parallel protocol is named]
+    #[arg(long, value_name = "N|auto")]
+    pub(super) workers: Option<Workers>,
     /// Run, undo and rerun every bag on one LP, and name the object whose state or output does not come back
     #[arg(long)]
     pub(super) check_rollback: bool,
@@ -68,4 +69,15 @@ pub(crate) struct Flags {
     /// Go on from a checkpoint of the same model, under any protocol and on any number of workers
     #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
     pub(super) resume: Option<PathBuf>,
+}
+
+impl Flags {
+    pub(super) fn is_auto(&self) -> bool {
+        self.workers == Some(Workers::Auto) && !self.check_rollback
+    }
+
+    /// Whether the run measures how evenly its partition shares a DEVS model's work. That takes one fixed partition.
+    pub(super) fn is_metered(&self) -> bool {
+        self.stats.is_some() && !self.is_auto() && !self.simulation.balance
+    }
 }

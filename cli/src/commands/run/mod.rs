@@ -12,8 +12,9 @@ pub(super) use self::flags::Flags;
 use crate::{
     catalogue::Choice,
     context::Context,
+    flags::Workers,
     model::{Body, Loaded, Purpose, Request},
-    plan::{Plan, transport},
+    plan::{Plan, auto, transport},
     process::{Alarm, Failure, Watchdog, resources, signals},
     results::{Destinations, Files, Progress, Results, Stats, Summary, destination, film::Picture},
 };
@@ -30,6 +31,7 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     let model = cluster.agree(load(flags, context, transport.lps()))?;
     cluster.check_same(&format!("the model {}", model.name), || model.identity.clone())?;
     cluster.binding_advice(workers).into_iter().for_each(|advice| console.note(advice));
+    cluster.mathematics_advice().into_iter().for_each(|advice| console.warn(advice));
     Files::note_idle_flags(&flags.files, &model, console);
 
     let mut plan = Plan::new(context, &flags.simulation, &model, choice, &*transport);
@@ -40,7 +42,11 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
     cluster.check_same("the checkpoint to resume", || saved.as_ref().map(Checkpoint::time))?;
     let every = flags.checkpoint_every.unwrap_or(Time::NEVER);
     plan.settings.checkpoint = flags.checkpoint.as_deref().map(|path| (path, every));
-    cluster.agree(plan.place_on_cluster(&flags.partition))?;
+    cluster.agree(if flags.is_auto() {
+        plan.automate(&flags.partition, flags.protocol.is_some())
+    } else {
+        plan.place_on_cluster(&flags.partition)
+    })?;
 
     let stop = cluster.agree(signals::stop_requests())?;
     (plan.settings.interrupt, plan.settings.save) = (Some(&*stop), Some(&*save));
@@ -69,18 +75,22 @@ pub(super) fn execute(flags: &Flags, context: &Context) -> Result<(), Failure> {
 /// The protocol, and the number of workers in each process.
 fn choose_protocol<'a>(flags: &Flags, context: &'a Context) -> Result<(Choice<'a>, u32), Failure> {
     let (ranks, options) = (context.cluster.ranks(), flags.simulation.options.clone());
+    let named = flags.protocol.as_deref().map(|name| context.catalogue.protocol(name)).transpose()?;
+    let count = flags.workers.and_then(Workers::count);
     let (choice, workers) = if flags.check_rollback {
         if flags.protocol.is_some() || flags.workers.is_some() || !options.is_empty() {
             context.console.note("--check-rollback takes the place of --protocol, --option and --workers");
         }
         (Choice { protocol: &CheckRollback, options: Vec::new() }, 1)
+    } else if flags.is_auto() {
+        auto::check(&flags.partition, &flags.transport)?;
+        let protocol = named.map_or_else(|| auto::protocol(context), Ok)?;
+        let workers = auto::most_workers(context, protocol, &options);
+        (Choice { protocol, options }, workers)
     } else {
-        let protocol = match &flags.protocol {
-            Some(name) => context.catalogue.protocol(name)?,
-            None => context.catalogue.default_protocol(ranks * flags.workers.unwrap_or(1))?,
-        };
+        let protocol = named.map_or_else(|| context.catalogue.default_protocol(ranks * count.unwrap_or(1)), Ok)?;
         let takes_cores = flags.protocol.is_some() && ranks == 1 && protocol.objection(&options, 2).is_none();
-        let workers = flags.workers.unwrap_or_else(|| if takes_cores { resources::cores() } else { 1 });
+        let workers = count.unwrap_or_else(|| if takes_cores { resources::cores() } else { 1 });
         (Choice { protocol, options }, workers)
     };
     choice.check()?;
@@ -97,13 +107,14 @@ fn load(flags: &Flags, context: &Context, lps: u32) -> Result<Loaded, Failure> {
             builder.listen(Topic::Observations);
         }
         // On one LP every metric is 1, which is also what a meter says of no records.
-        if flags.stats.is_some() && lps > 1 {
+        if flags.is_metered() && lps > 1 {
             builder.listen(Topic::Load);
         }
     };
     let (partition, ranks, memory_limit) =
         (Some(&flags.partition), context.cluster.ranks(), flags.simulation.memory_limit);
-    Request { lps, partition, ranks, memory_limit, listen, ..Request::new(context, &flags.model, Purpose::Run) }.load()
+    let (request, is_balanced) = (Request::new(context, &flags.model, Purpose::Run), flags.simulation.balance);
+    Request { lps, partition, is_balanced, ranks, memory_limit, listen, ..request }.load()
 }
 
 fn read_checkpoint(path: &Path, plan: &Plan) -> Result<Checkpoint, Failure> {
@@ -137,7 +148,7 @@ fn open_results<'a>(
     let settings = &plan.settings;
     let progress =
         Some(Progress::new(settings.resume.map_or(Time::ZERO, Checkpoint::time), settings.until, flags.progress));
-    let is_metered = flags.stats.is_some() && matches!(model.body, Body::Devs(_));
+    let is_metered = flags.is_metered() && matches!(model.body, Body::Devs(_));
     let meter = is_metered.then(|| Meter::new(settings.transport.lps()));
     let files = Files::open(&flags.files, model, plan)?;
     flags.stats.iter().try_for_each(|path| destination::clear(path))?;

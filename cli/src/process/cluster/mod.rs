@@ -4,6 +4,7 @@
 mod absent;
 mod invocation;
 mod launcher;
+mod mathematics;
 
 #[cfg(feature = "mpi")]
 use warpdevs_kernel::transport::World;
@@ -98,6 +99,16 @@ impl Cluster {
         Some(format!(
             "rank 0 has {threads} threads, but may use only {cores} of its machine's cores; give each rank more with \
              `mpirun --bind-to none` or `srun --cpus-per-task {threads}`"
+        ))
+    }
+
+    /// What to tell a user whose ranks do not compute alike. Every rank must call this.
+    pub(crate) fn mathematics_advice(&self) -> Option<String> {
+        let difference = self.check_same("the results of the system's mathematics", mathematics::fingerprint).err()?;
+        Some(format!(
+            "{}; a model that calls such methods as `f64::ln` or `f64::sin` may give a result that depends on the \
+             partition, which one that uses the crate `libm` does not",
+            difference.cause()
         ))
     }
 
