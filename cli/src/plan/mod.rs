@@ -160,7 +160,9 @@ impl<'a> Plan<'a> {
         let sink = &mut InOrder::new(network, sink);
         Ok(match self.simulator {
             Simulator::Flat => {
-                engines.run(choice, settings.simulation(&Flat::with_partition(network, &partition)), sink)?
+                let can_move = settings.balance && self.context.cluster.ranks() == 1;
+                let lay_out = if can_move { Flat::for_balancing } else { Flat::with_partition };
+                engines.run(choice, settings.simulation(&lay_out(network, &partition)), sink)?
             }
             Simulator::Hierarchical => {
                 let sorting = match self.flags.sorting {

@@ -21,9 +21,9 @@ fn the_parts_that_limit_the_lookahead_are_named() {
     for (model, lookahead, limit) in [
         ("two.bench", "1 ns,", "; that of the rest is unbounded\n"),
         ("phold --set objects=6 --set lookahead=5ms", "5 ms,", "object 0, object 1, object 2, object 3 and 2 more\n"),
-        ("queues --set side=3 --set least=0.25", "0.25", " and 5 more\n"),
+        ("queues --set side=3 --set least=0.25", "0.25", " and 8 more of its type: lookahead 0.25"),
         // Nothing feeds the generators, so it does not matter that they promise nothing.
-        ("heat --tile 10", "1 s,", "limited by  top.surface\n"),
+        ("heat --tile 10", "1 s,", "limited by  top.surface: "),
     ] {
         let described = sandbox.succeed(&format!("check {model}")).stdout;
         assert!(described.contains(&format!("\nlookahead   {lookahead}")) && described.contains(limit), "{described}");

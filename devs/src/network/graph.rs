@@ -12,24 +12,6 @@ impl Network {
         self.links().map(|(sender, _, receiver)| (sender, receiver))
     }
 
-    /// The atomic models that are both a receiver and a sender among the [edges](Self::edges), in the order of their
-    /// ids. Only their [reactions](crate::Component::reaction) limit the lookahead of the whole.
-    pub fn relays(&self) -> impl Iterator<Item = AtomicId> + use<> {
-        let (mut sends, mut receives) = (vec![false; self.tree.leaves.len()], vec![false; self.tree.leaves.len()]);
-        // Senders may share a long list of receivers, which is read only once.
-        let mut reaches_an_atomic = vec![None; self.flattened.receivers.rows()];
-        for (sender, leaf) in self.tree.leaves.iter().enumerate() {
-            for fanout in self.tree.port_ids(leaf.component).map(|port| self.flattened.fanout(port).index()) {
-                sends[sender] |= *reaches_an_atomic[fanout].get_or_insert_with(|| {
-                    let inputs = self.flattened.receivers.row(fanout).iter();
-                    let receivers = inputs.filter_map(|&input| self.tree.atomic_of(input));
-                    receivers.inspect(|receiver| receives[receiver.index()] = true).count() > 0
-                });
-            }
-        }
-        (0..sends.len() as u32).map(AtomicId).filter(move |id| sends[id.index()] && receives[id.index()])
-    }
-
     /// The [edges](Self::edges), each with the sender's port in the middle.
     pub(crate) fn links(&self) -> impl Iterator<Item = (AtomicId, PortId, AtomicId)> + '_ {
         (0..).map(AtomicId).zip(&self.tree.leaves).flat_map(move |(sender, leaf)| {
