@@ -38,6 +38,8 @@ pub struct Options {
 pub(crate) struct Sample {
     pub(crate) seconds: f64,
     pub(crate) peak_bytes: f64,
+    /// The events that the counting run committed, where those are its work.
+    pub(crate) events: f64,
     /// What a real-time run reports, in seconds.
     pub(crate) median_lateness: f64,
     pub(crate) p99_lateness: f64,

@@ -12,10 +12,17 @@ pub(super) enum Figure {
     Constant(f64),
     Difference(Box<Figure>, Box<Figure>),
     Ratio(Box<Figure>, Box<Figure>),
+    /// A function of the values of several figures.
+    Combined(Vec<Figure>, fn(&[f64]) -> f64),
 }
 
 pub(super) fn time(run: impl Into<Run>) -> Figure {
     Figure::Measured(run.into(), |sample| sample.seconds)
+}
+
+/// Committed events a second.
+pub(super) fn rate(run: impl Into<Run>) -> Figure {
+    Figure::Measured(run.into(), |sample| sample.events / sample.seconds)
 }
 
 pub(super) fn memory(run: impl Into<Run>) -> Figure {
@@ -37,6 +44,7 @@ impl Figure {
             Self::Measured(run, _) => vec![run],
             Self::Constant(_) => Vec::new(),
             Self::Difference(a, b) | Self::Ratio(a, b) => [a.runs(), b.runs()].concat(),
+            Self::Combined(parts, _) => parts.iter().flat_map(Self::runs).collect(),
         }
     }
 
@@ -54,6 +62,9 @@ impl Figure {
             Self::Constant(value) => *value,
             Self::Difference(a, b) => a.evaluate(sample) - b.evaluate(sample),
             Self::Ratio(a, b) => a.evaluate(sample) / b.evaluate(sample),
+            Self::Combined(parts, combine) => {
+                combine(&parts.iter().map(|part| part.evaluate(sample)).collect::<Vec<_>>())
+            }
         }
     }
 }
@@ -92,6 +103,7 @@ pub(super) fn median_sample(samples: &[Sample]) -> Sample {
     Sample {
         seconds: median(|sample| sample.seconds),
         peak_bytes: median(|sample| sample.peak_bytes),
+        events: median(|sample| sample.events),
         median_lateness: median(|sample| sample.median_lateness),
         p99_lateness: median(|sample| sample.p99_lateness),
     }

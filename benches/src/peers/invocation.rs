@@ -11,7 +11,7 @@ use super::{
     cell_models,
     options::Programs,
     run::{Feature, Lps, RossProtocol, Run, Setup},
-    workload::{Cells, Devstone, Flow, Phold, Workload},
+    workload::{Cells, Devstone, Flow, Phold, Real, Workload},
 };
 
 /// Where a process writes, within its working folder. It is emptied before each start.
@@ -41,7 +41,18 @@ impl Invocation {
     /// `NotFound`. For the floor of a log, this is the command that writes the log.
     pub(super) fn of(run: &Run, programs: &Programs, folder: &Path) -> io::Result<Self> {
         match *run {
-            Run::Warpdevs(ref setup) | Run::LogFloor(ref setup) => Self::warpdevs_run(setup, programs, folder),
+            Run::Warpdevs(ref setup) | Run::Pair(ref setup) | Run::LogFloor(ref setup) => {
+                Self::warpdevs_run(setup, programs, folder)
+            }
+            Run::Released(ref run) => {
+                let Self { arguments, ranks, .. } = Self::of(run, programs, folder)?;
+                let (program, option) = if ranks.is_some() {
+                    (&programs.released_mpi, "released-mpi")
+                } else {
+                    (&programs.released, "released")
+                };
+                Ok(Self { ranks, ..Self::new(program.as_deref(), option, arguments)? })
+            }
             Run::Multilevel(Flow { size, .. }) => Self::new(
                 Some(&warpdevs(programs)?),
                 "warpdevs",
@@ -76,6 +87,18 @@ impl Invocation {
                 Self::new(programs.xdevs.as_deref(), "xdevs", words!["{kind}", "{width}", "{depth}"])
             }
             Run::Cdpp(cells) => Self::new(programs.cdpp.as_deref(), "cdpp", cell_model(cells, programs, folder)?),
+            Run::Icarus(_) => Self::new(programs.icarus.as_deref(), "icarus", words![]),
+            Run::Adevs { side, until, .. } => {
+                Self::new(programs.adevs.as_deref(), "adevs", words!["{side}", "{until}"])
+            }
+            Run::Warped2Sandpile(_) => {
+                let arguments = words!["-d", "200", "--max-sim-time", "10000", "--simulation-type", "sequential"];
+                Self::new(programs.warped2_sandpile.as_deref(), "warped2-sandpile", arguments)
+            }
+            Run::Warped2Pcs => {
+                let arguments = words!["--max-sim-time", "500", "--simulation-type", "sequential"];
+                Self::new(programs.warped2_pcs.as_deref(), "warped2-pcs", arguments)
+            }
         }
     }
 
@@ -86,7 +109,7 @@ impl Invocation {
     /// The same command, made to leave evidence of its work.
     pub(super) fn counting(&self, run: &Run) -> Self {
         let mut counting = self.clone();
-        if matches!(run, Run::Warpdevs(_)) {
+        if matches!(run, Run::Warpdevs(setup) if setup.feature != Some(Feature::OwnClock)) {
             counting.arguments.extend(words!["--stats", "{STATS}"]);
         }
         if matches!(run, Run::Cdpp(_) | Run::Warpdevs(Setup { feature: Some(Feature::CountChanges), .. })) {
@@ -110,13 +133,16 @@ impl Invocation {
         let Setup { workload, ref protocol, lps, feature } = *setup;
         let mut arguments = words!["run"];
         arguments.extend(model(workload, programs, folder)?);
-        arguments.extend(words!["--protocol={protocol}"]);
+        if lps != Lps::Auto {
+            arguments.extend(words!["--protocol={protocol}"]);
+        }
         arguments.extend(match feature {
             None | Some(Feature::CountChanges) => words![],
             Some(Feature::Log(None)) => words!["-l", "{LOG}"],
             Some(Feature::Log(Some(kinds))) => words!["-l", "{LOG}", "-L{kinds}"],
             Some(Feature::CheckpointEvery(time)) => words!["--checkpoint={CHECKPOINT}", "--checkpoint-every={time}"],
             Some(Feature::Partition(method)) => words!["--partition={method}"],
+            Some(Feature::OwnClock) => words!["--stats", "{STATS}"],
         });
         match lps {
             Lps::Threads(threads) => {
@@ -125,6 +151,9 @@ impl Invocation {
                     Some(plug_in) => Self::new(Some(&plug_in.program), "plug-in", arguments),
                     None => Self::new(Some(&warpdevs(programs)?), "warpdevs", arguments),
                 }
+            }
+            Lps::Auto => {
+                Self::new(Some(&warpdevs(programs)?), "warpdevs", [arguments, words!["--workers=auto"]].concat())
             }
             Lps::Ranks(ranks) => {
                 arguments.extend(words!["--transport=mpi"]);
@@ -187,7 +216,24 @@ fn model(workload: Workload, programs: &Programs, folder: &Path) -> io::Result<V
             words!["flow", "--set=shape=grid", "--set=size={size}", "--set=work-ns={work_ns}", "--until={until}"]
         }
         Workload::Cells(cells) => cell_model(cells, programs, folder)?,
+        Workload::Real(real) => real_model(real, programs)?,
     })
+}
+
+/// The arguments of a realistic workload, with the whole path of each file that they name.
+fn real_model(real: Real, programs: &Programs) -> io::Result<Vec<OsString>> {
+    let argument = |word: &str| {
+        if !word.contains('/') {
+            return Ok(word.into());
+        }
+        let (key, file) = word.split_at(word.find('=').map_or(0, |sign| sign + 1));
+        let path = programs.workloads.as_ref().map(|folder| folder.join(file)).filter(|path| path.is_file());
+        let absent = || io::Error::new(io::ErrorKind::NotFound, format!("no {file} in --workloads"));
+        let mut argument = OsString::from(key);
+        argument.push(path::absolute(path.ok_or_else(absent)?)?);
+        Ok(argument)
+    };
+    real.arguments.split(' ').map(argument).collect()
 }
 
 /// CD++ and `warpdevs run` take these alike.

@@ -7,10 +7,12 @@ mod cell_models;
 mod figure;
 mod invocation;
 mod options;
+mod released;
 mod row;
 mod run;
 mod runner;
 mod schedule;
+mod suite;
 mod table;
 mod targets;
 mod work;
@@ -33,7 +35,11 @@ use schedule::Outcome;
 /// The running program must offer the `stopwatch` and `write-bytes` subcommands.
 pub fn compare(options: &Options, out: &mut impl Write, progress: &mut impl Write) -> io::Result<()> {
     let plug_ins = options.programs.plug_ins.iter().map(|plug_in| plug_in.protocol.as_str());
-    let rows: Vec<Row> = targets::rows(plug_ins).into_iter().filter(|row| options.selects(&row.name)).collect();
+    let mut rows: Vec<Row> = targets::rows(plug_ins);
+    if options.programs.released.is_some() {
+        rows.extend(released::rows(&rows));
+    }
+    rows.retain(|row| options.selects(&row.name));
     if rows.is_empty() {
         return Err(io::Error::other("no row is selected; --list shows their names"));
     }

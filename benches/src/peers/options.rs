@@ -37,7 +37,7 @@ pub(super) struct Rounds {
     /// Timings of each run; the median counts
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u32).range(1..))]
     pub(super) runs: u32,
-    /// Fewer timings for ROSS, ROOT-Sim and CD++, which take longest
+    /// Fewer timings for ROSS, ROOT-Sim, CD++, WARPED2 and Icarus Verilog, which take longest
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     pub(super) slow_runs: Option<u32>,
 }
@@ -50,6 +50,12 @@ pub(super) struct Programs {
     /// A release build of warpdevs with the `mpi` feature
     #[arg(long, value_name = "PROGRAM")]
     pub(super) warpdevs_mpi: Option<PathBuf>,
+    /// A released build, to which the rows `released/` hold this one
+    #[arg(long, value_name = "PROGRAM")]
+    pub(super) released: Option<PathBuf>,
+    /// The same release with the `mpi` feature
+    #[arg(long, value_name = "PROGRAM")]
+    pub(super) released_mpi: Option<PathBuf>,
     /// A build of the command that registers one more protocol, to be measured on PHOLD working
     #[arg(long = "plug-in", value_name = "PROTOCOL=PROGRAM")]
     pub(super) plug_ins: Vec<PlugIn>,
@@ -74,6 +80,21 @@ pub(super) struct Programs {
     /// CD++
     #[arg(long, value_name = "PROGRAM")]
     pub(super) cdpp: Option<PathBuf>,
+    /// The sandpile on WARPED2
+    #[arg(long, value_name = "PROGRAM")]
+    pub(super) warped2_sandpile: Option<PathBuf>,
+    /// The telephone network on WARPED2
+    #[arg(long, value_name = "PROGRAM")]
+    pub(super) warped2_pcs: Option<PathBuf>,
+    /// 2000 cycles of the circuit s38417, as compiled by Icarus Verilog
+    #[arg(long, value_name = "PROGRAM")]
+    pub(super) icarus: Option<PathBuf>,
+    /// The network of queues on adevs
+    #[arg(long, value_name = "PROGRAM")]
+    pub(super) adevs: Option<PathBuf>,
+    /// The folder with the suite's netlists and cell models
+    #[arg(long, value_name = "FOLDER")]
+    pub(super) workloads: Option<PathBuf>,
     /// The folder with a folder for each real CD++ model
     #[arg(long, value_name = "FOLDER")]
     pub(super) models: Option<PathBuf>,

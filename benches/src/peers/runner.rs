@@ -6,14 +6,16 @@ use std::{
     io::{self, BufReader},
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    thread,
 };
 
 use tempfile::TempDir;
 
 use super::{
+    figure::median_sample,
     invocation::{CHECKPOINT, COMPARISON, Invocation, LOG, OUTPUT, STATS},
     options::Programs,
-    run::{Feature, Run},
+    run::{Feature, Run, Setup},
     work::{Unit, Work, count_changes},
 };
 use crate::stopwatch::{self, Sample};
@@ -31,6 +33,8 @@ pub(super) struct Runner<'a> {
 pub(super) struct Counted {
     invocation: Invocation,
     folder: TempDir,
+    /// The folder of a second copy that runs at the same time.
+    twin: Option<TempDir>,
     /// Adds what the process reports of itself to its sample.
     amend: fn(Sample, &Path) -> io::Result<Sample>,
     pub(super) work: Work,
@@ -46,22 +50,33 @@ impl<'a> Runner<'a> {
     pub(super) fn count(&self, run: &Run) -> io::Result<Counted> {
         let folder = TempDir::new_in(&self.scratch)?;
         let mut invocation = Invocation::of(run, self.programs, folder.path())?;
+        let twin = matches!(run, Run::Pair(_)).then(|| TempDir::new_in(&self.scratch)).transpose()?;
+        let run = &run.original();
         self.execute(&invocation.counting(run), folder.path())?;
         let work = evidence(run, folder.path()).map_err(io::Error::other)?;
         if let Run::LogFloor(_) = run {
             invocation = Invocation::write_bytes(work.counts[&Unit::LogBytes])?;
         }
         let amend = match run {
+            Run::Warpdevs(Setup { feature: Some(Feature::OwnClock), .. }) => with_own_time,
             Run::RealTime => with_lateness,
             Run::Prediction(..) => with_predicted_time,
             _ => |sample, _: &Path| Ok(sample),
         };
-        Ok(Counted { invocation, folder, amend, work })
+        Ok(Counted { invocation, folder, twin, amend, work })
     }
 
     pub(super) fn time(&self, run: &Counted) -> io::Result<Sample> {
-        let sample = self.execute(&run.invocation, run.folder.path())?;
-        (run.amend)(sample, run.folder.path())
+        let events = run.work.counts.get(&Unit::Events).map_or(0.0, |&count| count as f64);
+        let time = |folder: &TempDir| {
+            let sample = self.execute(&run.invocation, folder.path())?;
+            (run.amend)(Sample { events, ..sample }, folder.path())
+        };
+        let Some(twin) = &run.twin else { return time(&run.folder) };
+        thread::scope(|scope| {
+            let second = scope.spawn(|| time(twin));
+            Ok(median_sample(&[time(&run.folder)?, second.join().expect("timing a process does not panic")?]))
+        })
     }
 
     /// Under MPI, the time is that of `mpirun` and the memory that of the largest rank.
@@ -117,7 +132,11 @@ fn evidence(run: &Run, folder: &Path) -> io::Result<Work> {
         Run::LogFloor(_) => Ok(Work::counted(Unit::LogBytes, written(folder, LOG)?.metadata()?.len())),
         Run::PholdFloor(_) | Run::RootSim(_) => Work::from_phrases(&printed, &[Unit::Events]),
         Run::HeatFloor { .. } => Work::from_phrases(&printed, &[Unit::CellUpdates]),
-        Run::Ross(..) => Work::from_ross_report(&printed),
+        Run::Pair(_) | Run::Released(_) => evidence(&run.original(), folder),
+        Run::Ross(..) => Work::from_label(&printed, "Net Events Processed", Unit::Events),
+        Run::Warped2Sandpile(_) | Run::Warped2Pcs => Work::from_label(&printed, "Events processed:", Unit::Events),
+        Run::Icarus(_) => Work::from_label(&printed, "checksum", Unit::Checksum),
+        Run::Adevs { .. } => Work::from_label(&printed, "served", Unit::Services),
         Run::Xdevs(_) => Work::from_phrases(&printed, &[Unit::InternalTransitions, Unit::ExternalTransitions]),
         // CD++ exits with status 0 after most errors.
         Run::Cdpp(_) if !printed.contains("Simulation ended!") => {
@@ -127,14 +146,22 @@ fn evidence(run: &Run, folder: &Path) -> io::Result<Work> {
     }
 }
 
+fn with_own_time(sample: Sample, folder: &Path) -> io::Result<Sample> {
+    Ok(Sample { seconds: reported(folder, "wall_seconds")?, ..sample })
+}
+
 fn with_lateness(sample: Sample, folder: &Path) -> io::Result<Sample> {
-    let stats: serde_json::Value = serde_json::from_slice(&fs::read(written(folder, STATS)?)?)?;
-    let seconds = |key| stats[key].as_f64().ok_or_else(|| io::Error::other(format!("the statistics lack `{key}`")));
     Ok(Sample {
-        median_lateness: seconds("lateness_median_seconds")?,
-        p99_lateness: seconds("lateness_p99_seconds")?,
+        median_lateness: reported(folder, "lateness_median_seconds")?,
+        p99_lateness: reported(folder, "lateness_p99_seconds")?,
         ..sample
     })
+}
+
+/// A number in the statistics that a process has written.
+fn reported(folder: &Path, key: &str) -> io::Result<f64> {
+    let stats: serde_json::Value = serde_json::from_slice(&fs::read(written(folder, STATS)?)?)?;
+    stats[key].as_f64().ok_or_else(|| io::Error::other(format!("the statistics lack `{key}`")))
 }
 
 fn with_predicted_time(sample: Sample, folder: &Path) -> io::Result<Sample> {

@@ -9,6 +9,7 @@ use super::{
         Target::{self, Above, AtLeast, AtMost},
     },
     run::{Feature, Lps, RossProtocol, Run, Setup},
+    suite,
     workload::{Cells, Devstone, Flow, Phold, Workload},
 };
 
@@ -24,7 +25,8 @@ pub(super) fn rows<'a>(plug_ins: impl IntoIterator<Item = &'a str>) -> Vec<Row> 
         .map(|protocol| over_sequential(format!("phold/working/{protocol}"), Phold::WORKING, protocol, AtLeast(1.75)));
     let rest =
         [mpi(), devstone(), heat(), beside_cdpp(), growth(), logs(), checkpoints(), flow(), real_time(), cliffs()];
-    phold().into_iter().chain(working).chain(predictions()).chain(rest.into_iter().flatten()).collect()
+    let synthetic = phold().into_iter().chain(working).chain(predictions()).chain(rest.into_iter().flatten());
+    synthetic.chain(suite::rows()).collect()
 }
 
 fn sequential(workload: impl Into<Workload>) -> Setup {

@@ -18,6 +18,9 @@ pub(super) enum Unit {
     CellUpdates,
     CellChanges,
     LogBytes,
+    Services,
+    /// Of the changes of a circuit's outputs.
+    Checksum,
 }
 
 impl Unit {
@@ -32,7 +35,9 @@ impl Unit {
             Self::CellUpdates => a.max(b) / 20,
             // A change on the very threshold may count in one log alone.
             Self::CellChanges => a.max(b) / 1000,
-            Self::LogBytes => 0,
+            // Verilog starts its nets as unknown and not as 0, which shows in the first cycle of two thousand.
+            Self::Checksum => a.max(b) / 1_000_000,
+            Self::LogBytes | Self::Services => 0,
         };
         a.abs_diff(b) <= allowed
     }
@@ -47,6 +52,8 @@ impl fmt::Display for Unit {
             Self::CellUpdates => "updates",
             Self::CellChanges => "changes",
             Self::LogBytes => "bytes of log",
+            Self::Services => "services",
+            Self::Checksum => "as checksum",
         })
     }
 }
@@ -61,7 +68,8 @@ pub(super) struct Work {
 impl Work {
     /// From the JSON of `--stats`.
     pub(super) fn from_stats(json: &[u8], workload: Workload) -> io::Result<Self> {
-        let keys: &[_] = match workload {
+        let keys: &[_] = match &workload {
+            Workload::Real(real) => real.counted.as_slice(),
             Workload::Phold(_) => &[(Unit::Events, "committed_events")],
             Workload::Cells(_) => &[(Unit::CellUpdates, "cell_updates")],
             Workload::Devstone(_) | Workload::Flow(_) => &[
@@ -89,11 +97,10 @@ impl Work {
         Ok(Self { counts: counts.collect::<io::Result<_>>()?, digest: None })
     }
 
-    pub(super) fn from_ross_report(text: &str) -> io::Result<Self> {
-        let events =
-            text.lines().find_map(|line| line.trim().strip_prefix("Net Events Processed")?.trim().parse().ok());
-        let events = events.ok_or_else(|| io::Error::other("its output has no `Net Events Processed`"))?;
-        Ok(Self::counted(Unit::Events, events))
+    /// From text in which a count stands after a label, as in `Net Events Processed 8191280`.
+    pub(super) fn from_label(text: &str, label: &str, unit: Unit) -> io::Result<Self> {
+        let count = text.split(label).skip(1).find_map(|rest| rest.split_whitespace().next()?.parse().ok());
+        Ok(Self::counted(unit, count.ok_or_else(|| io::Error::other(format!("its output has no `{label}`")))?))
     }
 
     pub(super) fn counted(unit: Unit, count: u64) -> Self {
@@ -196,7 +203,10 @@ mod tests {
     #[test]
     fn ross_is_counted_without_the_events_that_it_rolled_back() {
         let report = "\tTotal Events Processed      824725\n\tNet Events Processed        819823\n";
-        assert_eq!(Work::from_ross_report(report).unwrap(), Work::counted(Unit::Events, 819_823));
+        assert_eq!(
+            Work::from_label(report, "Net Events Processed", Unit::Events).unwrap(),
+            Work::counted(Unit::Events, 819_823)
+        );
     }
 
     #[test]

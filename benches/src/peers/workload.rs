@@ -64,12 +64,35 @@ pub(super) struct Flow {
     pub(super) until: u32,
 }
 
+/// A realistic workload, by the arguments that `warpdevs run` takes for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Real {
+    pub(super) arguments: &'static str,
+    /// What a peer counts too, and its key in `--stats`.
+    pub(super) counted: Option<(Unit, &'static str)>,
+}
+
+impl Real {
+    pub(super) fn new(arguments: &'static str) -> Self {
+        Self { arguments, counted: None }
+    }
+
+    pub(super) fn counting(arguments: &'static str, unit: Unit, key: &'static str) -> Self {
+        Self { arguments, counted: Some((unit, key)) }
+    }
+
+    pub(super) fn model(self) -> &'static str {
+        self.arguments.split(' ').next().unwrap_or_default()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Workload {
     Phold(Phold),
     Devstone(Devstone),
     Cells(Cells),
     Flow(Flow),
+    Real(Real),
 }
 
 impl Workload {
@@ -124,6 +147,7 @@ impl fmt::Display for Workload {
             Self::Cells(Cells::Waves { side, steps }) => write!(f, "smooth heat {side}x{side}, until {steps}"),
             Self::Cells(Cells::Front { side }) => write!(f, "front {side}x{side}"),
             Self::Cells(Cells::Real(name)) => f.write_str(name),
+            Self::Real(real) => write!(f, "`{}`", real.arguments),
             Self::Flow(Flow { size, work_ns, until }) => {
                 write!(f, "flow grid of {size}, until {until}, {work_ns} ns of work")
             }

@@ -72,3 +72,42 @@ fn the_real_time_rows_give_the_lateness_that_the_run_reports() {
     assert!(cells(&output, "realtime/median")[2].starts_with("50.0 µs"));
     assert!(cells(&output, "realtime/p99")[2].starts_with("200 µs"));
 }
+
+/// Reports 2 s alone, and 1.25 s on two workers. Its statistics come before `--workers`.
+const REPORTS_ITS_TIME: &str = r#"echo "$@" >> "$STAND_INS/${0##*/}.calls"
+    for word; do case $word in *.json) file=$word;; --workers=1) time=2;; --workers=2) time=1.25;; esac; done
+    echo "{\"digest\": \"ab\", \"wall_seconds\": $time}" > $file"#;
+
+#[test]
+fn a_speedup_of_the_suite_is_set_beside_what_two_copies_do_at_once() {
+    let stand_ins = StandIns::new(&[("warpdevs", REPORTS_ITS_TIME)]);
+    let output = stand_ins.benchmark("peers wide/gpt wide/bees/ceiling --skip auto --runs 1 --warpdevs warpdevs");
+    assert!(output.status.success());
+    assert!(cells(&output, "gpt/ceiling")[2].starts_with("2.00x"));
+    assert!(cells(&output, "gpt/window")[2].starts_with("1.60x"));
+    assert_eq!(cells(&output, "gpt/best")[2..5], ["0.800x (0.800 to 0.800)", "at least 0.85x", "**missed**"]);
+    assert_eq!(cells(&output, "bees/ceiling")[4], "no cells/bees/m.ma in --workloads");
+    // The run alone and the pair are each counted once, and then timed as one process and as two.
+    assert_eq!(stand_ins.read("warpdevs.calls").matches("sequential").count(), 5);
+}
+
+#[test]
+fn a_released_build_makes_the_same_runs_where_it_can() {
+    let faster = REPORTS_ITS_TIME.replace("time=1.25", "time=1");
+    let stand_ins = StandIns::new(&[("warpdevs", REPORTS_ITS_TIME), ("old", &faster)]);
+    let output = stand_ins
+        .benchmark("peers released/suite/wide/gpt released/suite/wide/pcs --runs 1 --warpdevs warpdevs --released old");
+    assert_eq!(cells(&output, "gpt/ceiling")[4], "met");
+    assert_eq!(cells(&output, "gpt/timewarp")[2..5], ["1.25x (1.25 to 1.25)", "at most 1.05x", "**missed**"]);
+    assert_eq!(stand_ins.read("old.calls"), stand_ins.read("warpdevs.calls"));
+    assert!(!stand_ins.read("old.calls").contains("pcs"));
+}
+
+#[test]
+fn rates_are_compared_where_a_peer_runs_other_events() {
+    let ours = r#"sleep 0.1; for last; do :; done
+    case $last in *.json) echo '{"digest": "ab", "committed_events": 9000000000}' > $last;; esac"#;
+    let stand_ins = StandIns::new(&[("warpdevs", ours), ("peer", "sleep 0.1; echo Events processed: 9")]);
+    let output = stand_ins.benchmark("peers peer/pcs --runs 1 --warpdevs warpdevs --warped2-pcs peer");
+    assert_eq!(cells(&output, "peer/pcs")[3..5], ["at least 20x", "met"]);
+}
