@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{LpId, protocol::Step};
 
-/// The usual size of a main thread's, so that a model that runs on one LP runs on all.
+/// Each thread gets the usual stack of a main thread, so that a model that runs on one LP runs on all.
 const STACK: usize = 8 << 20;
 
 /// An LP with a thread also uses some pages of its stack.
@@ -24,10 +24,10 @@ pub(super) const THREAD_MEMORY: u64 = LP_MEMORY + (16 << 10);
 
 pub(super) struct Host {
     lps: Range<u32>,
-    /// Unbounded, because bounded channels in a cycle deadlock. The protocols bound what is in transit.
+    /// The inboxes are unbounded, since bounded ones in a cycle deadlock. The protocols bound what is in transit.
     inboxes: Vec<(Sender<Batch>, Receiver<Batch>)>,
     has_cores: bool,
-    /// They are kept if there are several threads and a core for each.
+    /// Threads claim cores only if there are several threads and a core for each.
     claims: Option<Claims>,
     epoch: Instant,
     is_abandoned: AtomicBool,
@@ -38,7 +38,7 @@ pub(super) trait Port: Endpoint {
     /// Returns when a batch has arrived, or after [`LONGEST_WAIT`].
     fn wait(&mut self);
 
-    /// Called after a step that is followed by no wait.
+    /// Lets batches move between two steps, when the LP does not wait.
     fn exchange(&mut self) {}
 }
 

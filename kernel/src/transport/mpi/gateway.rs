@@ -109,7 +109,7 @@ impl<'a> Gateway<'a> {
     }
 
     fn load_parcels(&mut self) {
-        // No more than wait now, however fast they come.
+        // Only the parcels that are there now are taken, so that busy threads cannot keep the gateway from its LP.
         for _ in 0..self.relay.parcels.len() {
             match self.relay.take() {
                 Some(Ok((to, batch))) => self.load(to, &batch),

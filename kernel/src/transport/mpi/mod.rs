@@ -4,9 +4,9 @@
 //! MPI messages. Only a rank's first thread calls MPI, between the steps of its own LP: it is the [`gateway`], and the
 //! rank's other threads [`relay`] through it.
 
+mod finalize;
 mod frame;
 mod gateway;
-mod parting;
 mod relay;
 mod request;
 mod wire;

@@ -28,9 +28,9 @@ pub(super) struct Relay {
     lps: Range<u32>,
     sender: Sender<Parcel>,
     pub(super) parcels: Receiver<Parcel>,
-    /// Bytes in `parcels`.
+    /// The number of bytes in `parcels`.
     unsent: AtomicUsize,
-    /// Bytes from other ranks in those threads' inboxes.
+    /// The number of bytes from other ranks that wait in the inboxes of those threads.
     unread: AtomicUsize,
     is_wire_congested: AtomicBool,
     finished: AtomicU32,
@@ -82,7 +82,7 @@ impl Relay {
         self.is_wire_congested.load(Ordering::Relaxed) || self.unsent.load(Ordering::Relaxed) >= BACKLOG
     }
 
-    /// A thread has posted its last parcel.
+    /// Says that the calling thread has posted its last parcel.
     pub(super) fn sign_off(&self) {
         self.finished.fetch_add(1, Ordering::Release);
     }

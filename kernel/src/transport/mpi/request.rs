@@ -23,7 +23,7 @@ pub(super) enum Completion {
 }
 
 pub(super) struct Request<'w> {
-    /// `None` once it is complete.
+    /// The handle is dropped once the request is complete.
     handle: Option<ffi::MPI_Request>,
     buffer: Vec<u8>,
     _initialized: PhantomData<(&'w World, *const ())>,

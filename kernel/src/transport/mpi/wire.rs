@@ -42,9 +42,9 @@ pub(super) struct Wire<'w> {
     streams: FxHashMap<u32, Stream<'w>>,
     /// The ranks for which bytes wait.
     loaded: Vec<u32>,
-    /// In the order posted.
+    /// The receives are kept in the order in which they were posted.
     receives: VecDeque<Request<'w>>,
-    /// Buffers to post again at the next poll: not while an LP waits for what came in them.
+    /// These buffers are posted again only at the next poll, since an LP is waiting for what came in them.
     emptied: Vec<Vec<u8>>,
     /// The barrier that this rank enters once its streams have been received to their ends.
     barrier: Option<Request<'w>>,
@@ -56,7 +56,7 @@ struct Stream<'w> {
     /// How many of the bytes have been given to MPI.
     posted: usize,
     chunks: usize,
-    /// Retired in order, so that one which waits for the receiver holds back the window.
+    /// Sends are retired in order, so that one which waits for the receiver holds back the window.
     sends: VecDeque<Request<'w>>,
 }
 

@@ -19,7 +19,7 @@ use mpi::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::parting;
+use super::finalize;
 use crate::{
     Data, Error, codec,
     transport::{backoff::Backoff, cores},
@@ -53,12 +53,12 @@ pub struct World {
     _pinned: PhantomData<MutexGuard<'static, ()>>,
 }
 
-/// What a rank says when all meet.
+/// What one rank gives to an all-gather.
 #[derive(Clone, Serialize, Deserialize)]
-enum Word {
+enum Contribution {
     Value(Vec<u8>),
-    /// It left so many meetings ago.
-    Gone {
+    /// The rank has left the job, and the others have gathered `missed` times since.
+    Left {
         missed: u64,
         farewell: Option<Vec<u8>>,
     },
@@ -80,10 +80,10 @@ impl World {
         let (machines, sharers) = (Vec::new(), ranks);
         let mut world =
             Self { universe, rank, ranks, machines, sharers, thread, has_left: false, _pinned: PhantomData };
-        let seat = (mpi::environment::processor_name().unwrap_or_default(), allowed_cores());
-        let seats = world.gather(&seat)?;
-        world.sharers = seats.iter().filter(|&other| *other == seat).count() as u32;
-        world.machines = seats.into_iter().map(|(machine, _)| machine).collect();
+        let binding = (mpi::environment::processor_name().unwrap_or_default(), allowed_cores());
+        let bindings = world.gather(&binding)?;
+        world.sharers = bindings.iter().filter(|&other| *other == binding).count() as u32;
+        world.machines = bindings.into_iter().map(|(machine, _)| machine).collect();
         Ok(world)
     }
 
@@ -110,13 +110,14 @@ impl World {
         if self.has_left {
             return Err(Error::Transport(format!("rank {} has left the job", self.rank)));
         }
-        let word = Word::Value(encode(value).map_err(|cause| Error::Transport(cause.to_string()))?);
-        let values = self.meet(&word).into_iter().enumerate().map(|(rank, word)| match word {
-            Word::Value(bytes) => {
-                codec::decode(&bytes).map_err(|cause| format!("a value from rank {rank} does not decode: {cause}"))
-            }
-            Word::Gone { .. } => Err(format!("rank {rank} has left the job")),
-        });
+        let contribution = Contribution::Value(encode(value).map_err(|cause| Error::Transport(cause.to_string()))?);
+        let values =
+            self.all_gather(&contribution).into_iter().enumerate().map(|(rank, contribution)| match contribution {
+                Contribution::Value(bytes) => {
+                    codec::decode(&bytes).map_err(|cause| format!("a value from rank {rank} does not decode: {cause}"))
+                }
+                Contribution::Left { .. } => Err(format!("rank {rank} has left the job")),
+            });
         values.collect::<Result<_, _>>().map_err(Error::Transport)
     }
 
@@ -129,10 +130,10 @@ impl World {
         let farewell = farewell.and_then(|farewell| encode(farewell).ok());
         let mut missed = 0;
         let mut departures = loop {
-            let words = (0..).zip(self.meet(&Word::Gone { missed, farewell: farewell.clone() }));
-            let departures = words.map(|(rank, word)| match word {
-                Word::Gone { missed, farewell } => Some((Reverse(missed), rank, farewell)),
-                Word::Value(_) => None,
+            let contributions = (0..).zip(self.all_gather(&Contribution::Left { missed, farewell: farewell.clone() }));
+            let departures = contributions.map(|(rank, contribution)| match contribution {
+                Contribution::Left { missed, farewell } => Some((Reverse(missed), rank, farewell)),
+                Contribution::Value(_) => None,
             });
             match departures.collect::<Option<Vec<_>>>() {
                 Some(all) => break all,
@@ -148,12 +149,12 @@ impl World {
         cores::count() / self.sharers >= threads
     }
 
-    /// The one collective operation between runs. Since there is no other, ranks that are at different points still meet.
-    fn meet(&self, word: &Word) -> Vec<Word> {
-        let (all, mine) = (self.universe.world(), encode(word).unwrap_or_default());
+    /// This is the only collective operation between runs, so it matches even if the ranks are at different points.
+    fn all_gather(&self, contribution: &Contribution) -> Vec<Contribution> {
+        let (all, mine) = (self.universe.world(), encode(contribution).unwrap_or_default());
         let (length, mut lengths) = (mine.len() as u64, vec![0; self.ranks as usize]);
         request::scope(|scope| complete(all.immediate_all_gather_into(scope, &length, &mut lengths[..])));
-        // Words that are too long for MPI's counts go as empty ones, which read as departures.
+        // Contributions that are too long for MPI's counts go as empty ones, which read as departures.
         let fits = lengths.iter().sum::<u64>() <= Count::MAX as u64;
         let longest = if fits { u64::MAX } else { Count::MAX as u64 / u64::from(self.ranks) };
         let lengths: Vec<Count> =
@@ -166,7 +167,7 @@ impl World {
         let mut parts = PartitionMut::new(&mut bytes[..], &lengths[..], &starts[..]);
         request::scope(|scope| complete(all.immediate_all_gather_varcount_into(scope, mine, &mut parts)));
         let part = |(&start, &length): (&Count, &Count)| &bytes[start as usize..][..length as usize];
-        let read = |at| codec::decode(part(at)).unwrap_or(Word::Gone { missed: 0, farewell: None });
+        let read = |at| codec::decode(part(at)).unwrap_or(Contribution::Left { missed: 0, farewell: None });
         starts.iter().zip(&lengths).map(read).collect()
     }
 }
@@ -180,7 +181,7 @@ impl Drop for World {
         self.leave::<()>(None);
         // A launcher kills the job when the first rank exits with a failure, so all must have said what they had to.
         complete(self.universe.world().immediate_barrier());
-        parting::line_up(self);
+        finalize::line_up(self);
     }
 }
 

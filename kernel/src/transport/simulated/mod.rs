@@ -80,6 +80,14 @@ impl Simulated {
     pub fn patience(self, steps: u64) -> Self {
         Self { patience: steps, ..self }
     }
+
+    /// For how many nanoseconds an LP that has work keeps its turn.
+    ///
+    /// A real LP has caches of its own. Here the others empty them between its turns, so with a turn for each step, most
+    /// of what is measured would be their refilling. The price is that a busy LP may see a batch this much too late.
+    fn time_slice(&self) -> u64 {
+        if self.is_measured { (10_000 * u64::from(self.lps.saturating_sub(2))).min(250_000) } else { 0 }
+    }
 }
 
 impl Transport for Simulated {
@@ -109,15 +117,15 @@ impl Transport for Simulated {
 }
 
 /// The machine of one LP.
-struct Host {
+struct Machine {
     /// Its time in nanoseconds. Reading a measured clock advances it.
     clock: Cell<f64>,
     /// How many times longer than the cost model says its events take.
     slowness: f64,
-    /// Its place in the agenda.
+    /// The time of its next turn, if it is on the agenda.
     turn: Option<u64>,
     is_idle: bool,
-    /// Batches by arrival, then in the order sent.
+    /// The batches are sorted by their time of arrival, and then by the order in which they were sent.
     inbox: BTreeMap<(u64, u64), Batch>,
 }
 
@@ -125,11 +133,12 @@ struct Host {
 struct Network<'a> {
     costs: &'a Simulated,
     stopwatch: Option<Stopwatch>,
-    hosts: Vec<Host>,
+    machines: Vec<Machine>,
     agenda: BTreeSet<(u64, LpId)>,
     /// For each sender and receiver with a batch in transit, the latest one's place in the inbox. No batch overtakes it.
     latest: FxHashMap<(LpId, LpId), (u64, u64)>,
     current: LpId,
+    slice_ends: u64,
     sent: u64,
     random: Option<Random>,
     bytes: Vec<u8>,
@@ -139,17 +148,29 @@ struct Network<'a> {
 impl<'a> Network<'a> {
     fn new(costs: &'a Simulated) -> Self {
         let mut random = costs.hostile.map(|seed| Random::new(seed, 1));
-        let host = |_| Host {
+        let machine = |_| Machine {
             clock: Cell::new(0.0),
             slowness: random.as_mut().map_or(1.0, |random| 1.0 + 8.0 * random.uniform().powi(3)),
             turn: None,
             is_idle: false,
             inbox: BTreeMap::new(),
         };
-        let hosts = (0..costs.lps).map(host).collect();
+        let machines = (0..costs.lps).map(machine).collect();
         let (agenda, latest, bytes) = Default::default();
         let stopwatch = costs.is_measured.then(Stopwatch::start);
-        Self { costs, stopwatch, hosts, agenda, latest, current: LpId::LEADER, sent: 0, random, bytes, failure: None }
+        Self {
+            costs,
+            stopwatch,
+            machines,
+            agenda,
+            latest,
+            current: LpId::LEADER,
+            slice_ends: 0,
+            sent: 0,
+            random,
+            bytes,
+            failure: None,
+        }
     }
 
     fn build<'w>(&mut self, lp: LpId, start: &Start<'_, 'w>) -> Box<dyn Worker + 'w> {
@@ -162,7 +183,7 @@ impl<'a> Network<'a> {
 
     /// Advances the clock of the LP that has its turn, and returns the new time.
     fn charge(&self, nanoseconds: f64) -> f64 {
-        let clock = &self.hosts[self.current.index()].clock;
+        let clock = &self.machines[self.current.index()].clock;
         clock.set(clock.get() + nanoseconds);
         clock.get()
     }
@@ -177,13 +198,18 @@ impl<'a> Network<'a> {
         self.stopwatch.iter().for_each(|stopwatch| _ = stopwatch.lap());
     }
 
-    /// The LP whose clock is earliest goes next, so no batch can arrive in the past of a step.
+    /// The LP whose clock is earliest goes next, so no batch can arrive in the past of a step. The exception is an LP
+    /// that still has work and some of its [time slice](Simulated::time_slice) left.
     fn next_turn(&mut self) -> Option<LpId> {
-        let (time, lp) = self.agenda.pop_first()?;
+        let last = &self.machines[self.current.index()];
+        let (time, lp) = match last.turn.filter(|&turn| !last.is_idle && turn < self.slice_ends) {
+            Some(turn) => self.agenda.take(&(turn, self.current))?,
+            None => self.agenda.pop_first().inspect(|(time, _)| self.slice_ends = time + self.costs.time_slice())?,
+        };
         self.current = lp;
-        let host = self.host();
-        host.clock.set(host.clock.get().max(time as f64));
-        (host.turn, host.is_idle) = (None, false);
+        let machine = self.machine();
+        machine.clock.set(machine.clock.get().max(time as f64));
+        (machine.turn, machine.is_idle) = (None, false);
         self.charge(if self.costs.is_measured { 0.0 } else { STEP });
         self.waive();
         Some(lp)
@@ -191,13 +217,13 @@ impl<'a> Network<'a> {
 
     fn end_turn(&mut self, step: Step) -> Result<(), Error> {
         self.charge_work();
-        let stall = self.mishap();
+        let stall = self.random_delay();
         self.charge(stall);
-        let host = self.host();
-        host.is_idle = step == Step::Idle;
+        let machine = self.machine();
+        machine.is_idle = step == Step::Idle;
         let turn = match step {
             Step::Worked => Some(0),
-            Step::Idle => host.inbox.keys().next().map(|&(arrival, _)| arrival),
+            Step::Idle => machine.inbox.keys().next().map(|&(arrival, _)| arrival),
             Step::Done => None,
         };
         turn.into_iter().for_each(|time| self.schedule(self.current, time));
@@ -205,16 +231,16 @@ impl<'a> Network<'a> {
     }
 
     fn schedule(&mut self, lp: LpId, time: u64) {
-        let host = &mut self.hosts[lp.index()];
-        let time = time.max(host.clock.get() as u64);
-        if host.turn.is_none_or(|turn| time < turn) {
-            host.turn.replace(time).into_iter().for_each(|turn| _ = self.agenda.remove(&(turn, lp)));
+        let machine = &mut self.machines[lp.index()];
+        let time = time.max(machine.clock.get() as u64);
+        if machine.turn.is_none_or(|turn| time < turn) {
+            machine.turn.replace(time).into_iter().for_each(|turn| _ = self.agenda.remove(&(turn, lp)));
             self.agenda.insert((time, lp));
         }
     }
 
-    /// A hostile delay: mostly none, sometimes as long as hundreds of events.
-    fn mishap(&mut self) -> f64 {
+    /// Draws a delay for a hostile schedule. Most are zero, and some are as long as hundreds of events.
+    fn random_delay(&mut self) -> f64 {
         let scale = self.costs.event + self.costs.latency;
         self.random.as_mut().map_or(0.0, |random| match random.below(16) {
             0 => 50.0 * scale * random.exponential(),
@@ -223,8 +249,8 @@ impl<'a> Network<'a> {
         })
     }
 
-    fn host(&mut self) -> &mut Host {
-        &mut self.hosts[self.current.index()]
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.machines[self.current.index()]
     }
 }
 
@@ -238,23 +264,23 @@ impl Endpoint for Network<'_> {
         if self.random.as_mut().is_some_and(|random| random.below(4) == 0) {
             batch = Batch::from_bytes(self.current, self.bytes.clone());
         }
-        let travel = self.costs.latency + self.costs.byte * self.bytes.len() as f64 + self.mishap();
+        let travel = self.costs.latency + self.costs.byte * self.bytes.len() as f64 + self.random_delay();
         let earliest = (self.charge(BATCH) + travel) as u64;
         self.sent += 1;
         let latest = self.latest.entry((self.current, to)).or_default();
         let arrival = earliest.max(latest.0);
         *latest = (arrival, self.sent);
-        self.hosts[to.index()].inbox.insert((arrival, self.sent), batch);
-        if self.hosts[to.index()].is_idle {
+        self.machines[to.index()].inbox.insert((arrival, self.sent), batch);
+        if self.machines[to.index()].is_idle {
             self.schedule(to, arrival);
         }
         self.waive();
     }
 
     fn receive(&mut self) -> Option<Batch> {
-        let host = self.host();
+        let machine = self.machine();
         let (place, batch) =
-            host.inbox.first_entry().filter(|entry| entry.key().0 <= host.clock.get() as u64)?.remove_entry();
+            machine.inbox.first_entry().filter(|entry| entry.key().0 <= machine.clock.get() as u64)?.remove_entry();
         self.charge(BATCH);
         if let Entry::Occupied(latest) = self.latest.entry((batch.sender(), self.current))
             && *latest.get() == place
@@ -270,7 +296,7 @@ impl Endpoint for Network<'_> {
 
     fn account(&mut self, events: u64) {
         if !self.costs.is_measured {
-            self.charge(self.costs.event * events as f64 * self.hosts[self.current.index()].slowness);
+            self.charge(self.costs.event * events as f64 * self.machines[self.current.index()].slowness);
         }
     }
 }
