@@ -39,8 +39,9 @@ const THRIFTY: f64 = 0.06;
 /// The same shares while the limit is too low to hide the latency. Work that is undone then costs only idle time.
 const WASTEFUL_WHILE_WAITING: f64 = 0.5;
 const THRIFTY_WHILE_WAITING: f64 = 0.3;
-/// For how many round trips of GVT a bag stays in the history.
-const ROUNDS_IN_HISTORY: u32 = 4;
+/// For how many measured round trips a bag may stay in the history. It stays for up to four rounds of GVT, and an LP that
+/// joins a round after the others measures about half of it.
+const ROUNDS_IN_HISTORY: u32 = 8;
 
 /// What an LP may run in one step.
 pub(super) struct Allowance {
