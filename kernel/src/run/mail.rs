@@ -91,7 +91,7 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    pub(super) fn combine(mut self: Box<Self>, other: Box<Self>) -> Box<Self> {
+    pub(super) fn combine(mut self, other: Self) -> Self {
         self.digest.merge(other.digest);
         self.counters.merge(&other.counters);
         self.peak_memory_bytes = self.peak_memory_bytes.saturating_add(other.peak_memory_bytes);

@@ -30,7 +30,8 @@ impl<M: Model> Origin<M> {
             for part in handover.parts {
                 records.append(*part.downcast().map_err(foreign)?);
             }
-            let copies = vec![Arc::new(records); partition.lps() as usize];
+            let records = Arc::new(records);
+            let copies = vec![records; partition.lps() as usize];
             return Ok(Self::Records(handover.time, Mutex::new(copies)));
         }
         let mut shares = BTreeMap::<_, Vec<_>>::new();

@@ -49,7 +49,7 @@ pub(super) struct Post<'a> {
     halted: Gather<Halt>,
     saved: Gather<()>,
     weighed: Gather<Vec<Weighing>>,
-    finished: Gather<Box<Summary>>,
+    finished: Gather<Summary>,
     upload: Upload,
 }
 
@@ -176,7 +176,7 @@ impl<'a> Post<'a> {
             Note::Halted(halt) => self.halted.add(halt, Halt::combine).map(Note::Halted),
             Note::Saved => self.saved.add((), |(), ()| ()).map(|()| Note::Saved),
             Note::Weighed(some) => self.weighed.add(some, |all, more| [all, more].concat()).map(Note::Weighed),
-            Note::Finished(summary) => self.finished.add(summary, Summary::combine).map(Note::Finished),
+            Note::Finished(summary) => self.finished.add(*summary, Summary::combine).map(Box::new).map(Note::Finished),
         };
         // The leader acts on a note, so it must first have all that was committed before.
         self.report(endpoint);
