@@ -97,16 +97,23 @@ impl Coupling {
 
     fn interface(&self, readers: usize, linked: &Linked) -> Interface {
         let mut ports = Ports::new();
+        let name = |cell: u32, port: &str| format!("{port}{}", show(&self.definition.lattice.point(cell)));
         let halo = ports.input("halo");
         let readers = (0..readers).map(|reader| ports.output(&format!("halo{reader}"))).collect();
         let inputs = linked.inputs.iter().map(|&port| CellInput {
             cell: port.0,
             input: self.definition.scope.inputs.find(&port.1).expect("every linked input has a number"),
             rules: self.links.port_rules.get(port).copied(),
-            handle: ports.input(&format!("{}{}", port.1, show(&self.definition.lattice.point(port.0)))),
+            handle: ports.input(&name(port.0, &port.1)),
         });
         let inputs = inputs.collect();
-        let exits = (0..linked.exits.len()).map(|exit| ports.output(&format!("exit{exit}"))).collect();
+        // The exits are numbered as they first occur, and each is named after its first output.
+        let mut exits = Vec::new();
+        for &CellOutput { cell, port, exit } in &linked.outputs {
+            if exit as usize == exits.len() {
+                exits.push(ports.output(&name(cell, &self.port_names[port])));
+            }
+        }
         (Arc::new(ports), Arc::new(Wiring { halo, readers, inputs, outputs: linked.outputs.clone(), exits }))
     }
 
