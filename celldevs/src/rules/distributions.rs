@@ -1,7 +1,7 @@
 //! The random functions.
 
-use rand::{Rng, RngCore};
-use rand_distr::{Beta, Binomial, ChiSquared, Exp1, FisherF, Gamma, Poisson, StandardNormal};
+use rand::Rng;
+use warpdevs_kernel::Random;
 
 use super::whole::is_whole;
 use crate::value::{UNDEFINED, saturate};
@@ -50,23 +50,22 @@ impl Distribution {
     }
 
     /// One draw, or `?` outside the domain. An argument beyond the arity may be any number.
-    pub(super) fn draw(self, [a, b]: [f64; 2], stream: &mut impl RngCore) -> f64 {
+    pub(super) fn draw(self, [a, b]: [f64; 2], stream: &mut Random) -> f64 {
         if a.is_nan() || b.is_nan() {
             return UNDEFINED;
         }
         saturate(match self {
-            Self::Random | Self::Uniform | Self::RandInt => self.scale([a, b], stream.random()),
+            Self::Random | Self::Uniform | Self::RandInt => self.scale([a, b], stream.uniform()),
             Self::RandomSign => [-1.0, 1.0][usize::from(stream.random::<bool>())],
             Self::Normal if b >= 0.0 => normal(a, b, stream),
-            Self::Exponential if a >= 0.0 => a * stream.sample::<f64, _>(Exp1),
-            Self::Poisson if a == 0.0 => 0.0,
+            Self::Exponential if a >= 0.0 => a * stream.exponential(),
             Self::Poisson if a > LARGEST_COUNT => normal(a, a.sqrt(), stream).round_ties_even(),
-            Self::Poisson => sample(Poisson::new(a), stream),
+            Self::Poisson => stream.poisson(a),
             Self::Binomial if is_whole(a) && a >= 0.0 && (0.0..=1.0).contains(&b) => binomial(a, b, stream),
-            Self::Gamma if a > 0.0 => sample(Gamma::new(b, 1.0), stream) / a,
-            Self::Beta if a >= 1e-37 && b >= 1e-37 => sample(Beta::new(a, b), stream),
-            Self::Chi => sample(ChiSquared::new(a), stream),
-            Self::F => sample(FisherF::new(a, b), stream),
+            Self::Gamma if a > 0.0 => stream.gamma(b) / a,
+            Self::Beta if a >= 1e-37 && b >= 1e-37 => stream.beta(a, b),
+            Self::Chi => stream.chi_squared(a),
+            Self::F => stream.chi_squared(a) / stream.chi_squared(b) * (b / a),
             _ => UNDEFINED,
         })
     }
@@ -88,18 +87,14 @@ impl Distribution {
     }
 }
 
-fn sample<E>(distribution: Result<impl rand_distr::Distribution<f64>, E>, stream: &mut impl RngCore) -> f64 {
-    distribution.map_or(UNDEFINED, |distribution| distribution.sample(stream))
+fn normal(mean: f64, deviation: f64, stream: &mut Random) -> f64 {
+    mean + deviation * stream.normal()
 }
 
-fn normal(mean: f64, deviation: f64, stream: &mut impl RngCore) -> f64 {
-    mean + deviation * stream.sample::<f64, _>(StandardNormal)
-}
-
-fn binomial(trials: f64, probability: f64, stream: &mut impl RngCore) -> f64 {
+fn binomial(trials: f64, probability: f64, stream: &mut Random) -> f64 {
     if trials > LARGEST_COUNT {
         let mean = trials * probability;
         return normal(mean, (mean * (1.0 - probability)).sqrt(), stream).round_ties_even().clamp(0.0, trials);
     }
-    Binomial::new(trials as u64, probability).map_or(UNDEFINED, |binomial| stream.sample(binomial) as f64)
+    stream.binomial(trials as u64, probability)
 }

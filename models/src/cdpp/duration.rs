@@ -1,7 +1,5 @@
 //! The distributions of the durations of generators and CPUs.
 
-use rand::Rng;
-use rand_distr::{ChiSquared, Poisson, StandardNormal};
 use serde::{Deserialize, Serialize};
 use warpdevs_celldevs::cdpp::Parameters;
 use warpdevs_devs::{Random, Time};
@@ -50,11 +48,11 @@ impl Duration {
     fn seconds(self, random: &mut Random) -> f64 {
         match self {
             Duration::Constant(seconds) => seconds,
-            Duration::Normal { mean, deviation } => mean + deviation * random.sample::<f64, _>(StandardNormal),
+            Duration::Normal { mean, deviation } => mean + deviation * random.normal(),
             Duration::Exponential { mean } => mean * random.exponential(),
-            // The library refuses only a mean of 0 and one beyond all time, and there the mean is the draw.
-            Duration::Poisson { mean } => Poisson::new(mean).map_or(mean, |poisson| random.sample(poisson)),
-            Duration::ChiSquared { freedom } => ChiSquared::new(freedom).map_or(freedom, |chi| random.sample(chi)),
+            // A mean that is too large to draw from lies beyond all time, as its draws would.
+            Duration::Poisson { mean } => Some(random.poisson(mean)).filter(|draw| !draw.is_nan()).unwrap_or(mean),
+            Duration::ChiSquared { freedom } => random.chi_squared(freedom),
         }
     }
 }
