@@ -20,7 +20,7 @@ impl RandomSpace {
         let mut dice = Dice { random: Random::new(seed, 0), offsets: Vec::new(), faulty, tuples, sends };
         let sizes: &[u32] = dice.pick(&[&[9, 14][..], &[3, 70], &[20, 2], &[1, 40], &[5, 16, 2], &[3, 2, 3, 4]]);
         // Cells wait for others only in a tile of many batches.
-        let sizes = if seed % 25 == 0 { &[30, 40] } else { sizes };
+        let sizes = if seed.is_multiple_of(25) { &[30, 40] } else { sizes };
         let mut builder = SpaceBuilder::new("grid", sizes).unwrap();
         let border = dice.pick(&[Border::Open, Border::Wrapped]);
         let delay = dice.pick(&[Delay::Transport, Delay::Inertial]);

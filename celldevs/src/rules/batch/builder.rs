@@ -116,6 +116,10 @@ impl GraphBuilder {
 
     /// Where `operand` is a number from `low` to `high`.
     pub(super) fn within(&mut self, operand: NumberId, low: f64, high: f64) -> MaskId {
+        // A bound that is `?` leaves the range empty too.
+        if !(low..=high).contains(&low) {
+            return MaskId::NEVER;
+        }
         let inside = |id| self.graph.constant(id).map(|x| (low..=high).contains(&x));
         if let Some(inside) = inside(operand) {
             return MaskId::constant(inside);

@@ -242,7 +242,7 @@ fn an_error_in_mid_run_names_cell_time_and_rule_and_keeps_what_came_before() {
         "",
         "rule : { (0,0) + 1 } 10 { time < 30 or cellPos(0) = 0 }\nrule : { $gone } 10 { t }",
     ));
-    assert_has(&case.refusal(), &["grid(1,0)", "0.03", "probe.ma:15", "gone"]);
+    assert_has(&case.refusal(), &["grid(1,0)", "30 ms", "probe.ma:15", "gone"]);
     assert_has(&case.read("run.log"), &["00:00:00:020:0 / grid(1,1)"]);
 }
 

@@ -114,5 +114,7 @@ fn the_slips_that_cdpp_lets_pass_load() {
 fn a_range_is_never_taken_for_a_cell() {
     assert_has(&Case::new(grid("(1,2)", "neighbors : (0,0)..(0,1)", KEEP)).refusal(), &["probe.ma:6:18"]);
     let values = Case::new(grid("(1,2)", "initialCellsValue : a.val", KEEP)).file("a.val", "(0,0)..(0,1) = 1");
-    assert_has(&values.refusal(), &["a.val:1:6", "one cell"]);
+    assert_eq!(values.run().last(), "1 1");
+    let two = Case::new(grid("(1,2)", "initialCellsValue : a.val", KEEP)).file("a.val", "(0,0) (0,1) = 1");
+    assert_has(&two.refusal(), &["a.val:1:7", "one cell or range"]);
 }
