@@ -81,7 +81,6 @@ impl Block {
         if !self.coordinator.has_failed() {
             self.send_forecasts(&setting, context);
         }
-        self.coordinator.stage.reports.flush(context);
         self.finish(context);
     }
 
@@ -89,38 +88,51 @@ impl Block {
     fn run(&mut self, phase: Phase, context: &mut Context<'_, '_>) {
         let (flat, id) = (context.model(), context.id());
         let (exports, is_fed) = (flat.routes.exports(id), flat.boundaries[id.index()].is_fed);
-        let mut setting = Setting::of(flat.network, context);
-        let (mut round, mut has_inputs) = (phase.round(), phase != Phase::outputs(0));
+        let (mut setting, mut round) = (Setting::of(flat.network, context), phase.round());
+        if phase == Phase::outputs(0) {
+            self.begin_time(&setting, context);
+        } else {
+            self.transition(round, &setting, context);
+            round += 1;
+        }
         loop {
-            if !has_inputs {
-                if self.forecasts.next_time() == setting.now {
-                    self.send_forecasts(&setting, context);
+            while self.coordinator.has_round() && !self.coordinator.has_failed() {
+                let transitions = VirtualTime::new(setting.now, Phase::transitions(round).0);
+                if exports && self.coordinator.has_exports(&flat.routes) && !self.export(transitions, context) {
+                    break;
                 }
-                self.coordinator.collect(&flat.routes, &setting);
-            }
-            while has_inputs || (self.coordinator.has_round() && !self.coordinator.has_failed()) {
-                if !has_inputs {
-                    let transitions = VirtualTime::new(setting.now, Phase::transitions(round).0);
-                    if exports && self.coordinator.has_exports(&flat.routes) && !self.export(transitions, context) {
-                        break;
-                    }
-                    if is_fed && !self.advance_to(transitions, context) {
-                        return self.suspend_round(transitions, context);
-                    }
+                if is_fed && !self.advance_to(transitions, context) {
+                    return self.suspend_round(transitions, context);
                 }
-                self.coordinator.transition(&flat.routes, round, &setting);
-                self.coordinator.stage.reports.record_load(flat.network, round, || flat.layout.owners[id.index()]);
-                if !self.coordinator.followed.is_empty() {
-                    self.forecasts.follow(&mut self.coordinator, setting.now, round);
-                }
-                (round, has_inputs) = (round + 1, false);
+                self.transition(round, &setting, context);
+                round += 1;
             }
             let next = self.next_time();
             if self.coordinator.has_failed() || !self.advance_to(VirtualTime::new(next, Phase::outputs(0).0), context) {
-                self.coordinator.stage.reports.flush(context);
                 return self.finish(context);
             }
             (setting.now, round) = (next, 0);
+            self.begin_time(&setting, context);
+        }
+    }
+
+    /// Makes the forecasts that are due, and collects the outputs of round 0.
+    #[inline(always)]
+    fn begin_time(&mut self, setting: &Setting<'_>, context: &mut Context<'_, '_>) {
+        if self.forecasts.next_time() == setting.now {
+            self.send_forecasts(setting, context);
+        }
+        self.coordinator.collect(&context.model().routes, setting);
+    }
+
+    /// Makes the transitions of a round whose inputs have all arrived, and collects the outputs of the next.
+    #[inline(always)]
+    fn transition(&mut self, round: u32, setting: &Setting<'_>, context: &Context<'_, '_>) {
+        let flat = context.model();
+        self.coordinator.transition(&flat.routes, round, setting);
+        self.coordinator.stage.reports.record_load(flat.network, round, || flat.layout.owners[context.id().index()]);
+        if !self.coordinator.followed.is_empty() {
+            self.forecasts.follow(&mut self.coordinator, setting.now, round);
         }
     }
 
@@ -178,6 +190,7 @@ impl Block {
     #[inline(never)]
     fn finish(&mut self, context: &mut Context<'_, '_>) {
         let (id, now) = (context.id(), context.now());
+        self.coordinator.stage.reports.flush(context);
         if let Some(fault) = self.coordinator.stage.reports.fault.take() {
             self.coordinator.take_round();
             let time = VirtualTime::new(now.time(), fault.phase.0 + 1).max(now.after(Time::ZERO));
