@@ -1,6 +1,6 @@
 //! Where the cells of one tile lie in its arrays.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::smallvec;
 
@@ -23,6 +23,7 @@ pub(crate) struct Layout {
     pub(crate) len: usize,
     /// How far each listed neighbour is from a cell, unless it is `?` for ever.
     pub(crate) distances: Vec<Option<isize>>,
+    cells: OnceLock<Vec<u32>>,
 }
 
 impl Layout {
@@ -46,6 +47,7 @@ impl Layout {
             margin,
             len: volume as usize + 2 * margin,
             distances,
+            cells: OnceLock::new(),
         }
     }
 
@@ -73,6 +75,15 @@ impl Layout {
     pub(crate) fn cell(&self, index: usize) -> u32 {
         let sizes = self.lattice.sizes.iter().enumerate();
         sizes.fold(0, |cell, (dimension, size)| cell * size + self.coordinate(index, dimension)) as u32
+    }
+
+    /// The [number](Self::cell) at each index. The table is made for the first random draw, which needs one for each cell.
+    pub(crate) fn cells(&self) -> &[u32] {
+        self.cells.get_or_init(|| {
+            let mut cells = vec![0; self.len];
+            self.for_each_cell(|index, cell| cells[index] = cell);
+            cells
+        })
     }
 
     /// Visits each of the tile's own cells with its index and its number in the space.

@@ -130,7 +130,7 @@ impl<C: Cell> CellContext<'_, '_, C> {
     /// The cell's own random stream.
     pub fn random(&mut self) -> &mut Random {
         let view = &self.round.view;
-        self.random.get_or_insert_with(|| view.streams.of_cell(view.layout.cell(self.index)))
+        self.random.get_or_insert_with(|| view.streams.of_cell(view.layout.cells()[self.index]))
     }
 
     /// Gives `value` out as the plain value after `delay`, if it is a change. NaN is `?`.

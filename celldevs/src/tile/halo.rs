@@ -14,14 +14,14 @@ use crate::{
 /// The outputs of one round that another tile sees, with the indices that they have in that tile.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Halo {
-    writes: Writes<f64>,
+    writes: Writes,
     /// A handle means nothing to another tile, so on the way it is a place in this list.
     tuples: Vec<Elements>,
 }
 
 impl Halo {
     /// Takes along the elements of all tuples among `writes`.
-    pub(super) fn pack(mut writes: Writes<f64>, sender: &Tuples) -> Self {
+    pub(super) fn pack(mut writes: Writes, sender: &Tuples) -> Self {
         let mut tuples = Vec::new();
         if sender.in_use() {
             writes.map(|value| {
@@ -34,7 +34,7 @@ impl Halo {
     }
 
     /// Visits the runs with their planes, after adding their tuples to those of the `receiver`.
-    pub(super) fn unpack(&self, receiver: &mut Tuples, visit: impl FnMut((usize, Run<f64>))) {
+    pub(super) fn unpack(&self, receiver: &mut Tuples, visit: impl FnMut((usize, Run))) {
         if self.tuples.is_empty() {
             return self.writes.runs().for_each(visit);
         }
@@ -90,7 +90,7 @@ impl Exports {
 
     /// Adds to each of `halos` the part of `run` that lies in it. A word must start at a multiple of 64.
     #[inline(always)]
-    pub(super) fn copy(&self, plane: usize, run: Run<f64>, halos: &mut [Writes<f64>]) {
+    pub(super) fn copy(&self, plane: usize, run: Run, halos: &mut [Writes]) {
         match run {
             _ if self.entries.is_empty() => {}
             Run::Word { start, mask, values } => {
@@ -111,7 +111,7 @@ impl Exports {
     }
 
     #[inline(never)]
-    fn copy_cell(&self, plane: usize, index: usize, value: f64, halos: &mut [Writes<f64>]) {
+    fn copy_cell(&self, plane: usize, index: usize, value: f64, halos: &mut [Writes]) {
         for export in self.of_word(index / LANES, 1 << (index % LANES)) {
             halos[export.halo].push_one(plane, index.wrapping_add_signed(export.shift), value);
         }

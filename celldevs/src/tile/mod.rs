@@ -40,10 +40,10 @@ pub(crate) struct Tile {
     local: Box<dyn Local>,
     plan: Arc<Plan>,
     /// For each port, what the cells of the tile and of its halo last gave out.
-    published: Planes<f64>,
-    variables: Planes<f64>,
+    published: Planes,
+    variables: Planes,
     /// The latest value on each input of the wiring.
-    inputs: Planes<f64>,
+    inputs: Planes,
     tuples: Tuples,
     delays: Delays,
     threshold: Threshold,
@@ -60,7 +60,7 @@ struct Progress {
     started: bool,
     updates: u64,
     /// The values given to `send` in the last round, with a plane for each `send` port.
-    sent: Writes<f64>,
+    sent: Writes,
 }
 
 impl Tile {

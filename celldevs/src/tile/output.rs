@@ -31,7 +31,7 @@ impl CellOutputs {
 impl Tile {
     /// Visits the published values that go out at `now`, with their ports. Every word starts at a multiple of 64.
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run)) {
         if self.progress.started {
             return self.delays.for_each_due(now, visit);
         }
@@ -44,7 +44,7 @@ impl Tile {
         let (plan, now, observed) = (&*self.plan, outputs.now(), outputs.observed());
         let mut record = Vec::new();
         let mut halos = vec![Writes::default(); plan.wiring.readers.len()];
-        let mut give = |port: usize, run: Run<f64>| {
+        let mut give = |port: usize, run: Run| {
             plan.outlets.for_each(port, run, |(cell, exit), value| {
                 outputs.send_as(cell, plan.wiring.exits[exit as usize], self.tuples.value(value));
             });

@@ -5,20 +5,19 @@ use std::collections::VecDeque;
 use warpdevs_kernel::Reversible;
 
 use super::writes::{Run, Writes};
-use crate::grid::bits;
 
 /// Planes of one length, end to end.
-pub(crate) struct Planes<T> {
-    pub(crate) values: Vec<T>,
+pub(crate) struct Planes {
+    pub(crate) values: Vec<f64>,
     pub(crate) len: usize,
     /// For each undo record, oldest first, the values that have been overwritten since it was opened.
-    overwritten: VecDeque<Writes<T>>,
+    overwritten: VecDeque<Writes>,
     /// The memory of the record last forgotten, which the next one takes.
-    spare: Writes<T>,
+    spare: Writes,
 }
 
-impl<T: Copy> Planes<T> {
-    pub(crate) fn new(values: Vec<T>, len: usize) -> Self {
+impl Planes {
+    pub(crate) fn new(values: Vec<f64>, len: usize) -> Self {
         Self { values, len, overwritten: VecDeque::new(), spare: Writes::default() }
     }
 
@@ -27,18 +26,18 @@ impl<T: Copy> Planes<T> {
     }
 
     #[inline]
-    pub(crate) fn plane(&self, plane: usize) -> &[T] {
+    pub(crate) fn plane(&self, plane: usize) -> &[f64] {
         &self.values[plane * self.len..][..self.len]
     }
 
     /// The present values of the cells `mask` from the index `start` on.
     #[inline]
-    pub(crate) fn word(&self, plane: usize, start: usize, mask: u64) -> Run<'_, T> {
+    pub(crate) fn word(&self, plane: usize, start: usize, mask: u64) -> Run<'_> {
         Run::Word { start, mask, values: &self.plane(plane)[start..] }
     }
 
     #[inline]
-    pub(crate) fn write(&mut self, plane: usize, run: Run<T>) {
+    pub(crate) fn write(&mut self, plane: usize, run: Run) {
         let cells = &mut self.values[plane * self.len..][..self.len];
         if let Some(record) = self.overwritten.back_mut() {
             record.push_present(plane, run, cells);
@@ -47,22 +46,12 @@ impl<T: Copy> Planes<T> {
     }
 
     #[inline]
-    pub(crate) fn set(&mut self, plane: usize, index: usize, value: T) {
+    pub(crate) fn set(&mut self, plane: usize, index: usize, value: f64) {
         self.write(plane, Run::List { indices: &[index as u32], values: &[value] });
-    }
-
-    /// Gives one value to the cells `mask` from the index `start` on.
-    #[inline]
-    pub(crate) fn fill(&mut self, plane: usize, start: usize, mask: u64, value: T) {
-        let cells = &mut self.values[plane * self.len..][start..self.len];
-        if let Some(record) = self.overwritten.back_mut() {
-            record.push_word(plane, start, mask, cells);
-        }
-        bits(mask).for_each(|lane| cells[lane] = value);
     }
 }
 
-impl<T: Copy> Reversible for Planes<T> {
+impl Reversible for Planes {
     fn begin(&mut self) {
         if !self.values.is_empty() {
             self.overwritten.push_back(std::mem::take(&mut self.spare));
@@ -81,7 +70,7 @@ impl<T: Copy> Reversible for Planes<T> {
 }
 
 /// Like a journal's, the clone has no records.
-impl<T: Copy> Clone for Planes<T> {
+impl Clone for Planes {
     fn clone(&self) -> Self {
         Self::new(self.values.clone(), self.len)
     }

@@ -63,7 +63,7 @@ pub(super) struct Threshold {
     /// What a dynamic quantum is multiplied by when a result is no change, and when it is one.
     factors: [f64; 2],
     /// Each cell's own quantum. There is no plane unless the quantum is dynamic.
-    pub(super) quanta: Planes<f64>,
+    pub(super) quanta: Planes,
 }
 
 impl Threshold {

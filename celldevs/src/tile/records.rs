@@ -88,13 +88,13 @@ impl Tile {
     }
 }
 
-fn restore_planes(planes: &mut Planes<f64>, index: usize, values: impl ExactSizeIterator<Item = f64>) -> Option<()> {
+fn restore_planes(planes: &mut Planes, index: usize, values: impl ExactSizeIterator<Item = f64>) -> Option<()> {
     let fits = values.len() == planes.count();
     fits.then(|| values.enumerate().for_each(|(plane, value)| planes.set(plane, index, value)))
 }
 
 /// The value of one cell in each plane.
-fn across(planes: &Planes<f64>, index: usize) -> impl Iterator<Item = f64> {
+fn across(planes: &Planes, index: usize) -> impl Iterator<Item = f64> {
     (0..planes.count()).map(move |plane| planes.plane(plane)[index])
 }
 

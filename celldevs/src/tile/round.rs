@@ -52,13 +52,13 @@ impl CellPorts for LinkedPorts<'_> {
 pub(crate) struct Results<'a> {
     pub(super) now: Time,
     pub(super) layout: &'a Layout,
-    pub(super) published: &'a Planes<f64>,
+    pub(super) published: &'a Planes,
     pub(super) threshold: &'a mut Threshold,
     pub(super) delays: &'a mut Delays,
     /// The values given to `send`, with a plane for each `send` port. They go out in the next round.
-    pub(super) sent: &'a mut Writes<f64>,
+    pub(super) sent: &'a mut Writes,
     /// The assignments to variables, which are carried out when all cells have computed.
-    pub(super) assignments: &'a mut Writes<f64>,
+    pub(super) assignments: &'a mut Writes,
     /// Room for the old values of a gathered batch.
     pub(super) register: &'a mut Register,
     /// Each warning with the number of its cell in the space.

@@ -24,7 +24,7 @@ use crate::{
 struct Scratch {
     waking: Waking,
     /// The writes to the tile's own halo, and then the assignments to variables. It is empty in between.
-    writes: [Writes<f64>; 1],
+    writes: [Writes; 1],
     register: Register,
 }
 

@@ -106,7 +106,7 @@ impl Waking {
 
     /// Notes that the cells of `run` have given an output.
     #[inline]
-    pub(super) fn note(&mut self, run: Run<f64>) {
+    pub(super) fn note(&mut self, run: Run) {
         match run {
             Run::Word { start, mask, .. } => self.changed.insert(start / LANES, u128::from(mask) << (start % LANES)),
             Run::List { .. } => run.for_each(|index, _| self.changed.insert_word(index / LANES, 1 << (index % LANES))),

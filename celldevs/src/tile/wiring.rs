@@ -74,7 +74,7 @@ impl Outlets {
 
     /// Visits the number, the exit and the value of each cell of `run` that has a link from `port`.
     #[inline]
-    pub(super) fn for_each(&self, port: usize, run: Run<f64>, mut visit: impl FnMut((u32, u32), f64)) {
+    pub(super) fn for_each(&self, port: usize, run: Run, mut visit: impl FnMut((u32, u32), f64)) {
         let Some(words) = self.ports.get(port).filter(|words| !words.is_empty()) else { return };
         if let Run::Word { start, mask, .. } = run
             && words.get(start / LANES).0 & mask == 0

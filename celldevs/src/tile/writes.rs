@@ -3,24 +3,24 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    grid::{Batch, DENSE, LANES, bits},
+    grid::{Batch, DENSE, LANES, Lanes, bits},
     vector::{blend, vectorized},
 };
 
 /// Values for some cells of one plane.
 #[derive(Clone, Copy)]
-pub(crate) enum Run<'a, T> {
+pub(crate) enum Run<'a> {
     /// The cells from index `start` on whose bit is set in `mask`. There is a value for each lane, as far as the last
     /// bit at least.
-    Word { start: usize, mask: u64, values: &'a [T] },
+    Word { start: usize, mask: u64, values: &'a [f64] },
     /// Cells from anywhere, with one value each.
-    List { indices: &'a [u32], values: &'a [T] },
+    List { indices: &'a [u32], values: &'a [f64] },
 }
 
-impl<T: Copy> Run<'_, T> {
+impl Run<'_> {
     /// Visits the index and the value of each cell.
     #[inline(always)]
-    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, T)) {
+    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, f64)) {
         match self {
             Self::Word { start, mask, values } => bits(mask).for_each(|lane| visit(start + lane, values[lane])),
             Self::List { indices, values } => {
@@ -30,7 +30,7 @@ impl<T: Copy> Run<'_, T> {
     }
 
     #[inline]
-    pub(crate) fn copy_to(self, plane: &mut [T]) {
+    pub(crate) fn copy_to(self, plane: &mut [f64]) {
         if let Self::Word { start, mask, values } = self
             && let (Some(values), Some(cells)) = (values.first_chunk(), plane[start..].first_chunk_mut())
             && is_dense(mask)
@@ -56,11 +56,11 @@ struct Header {
 }
 
 /// Runs, in the order in which they take effect. A word is kept as such only if it is dense, and then takes 64 values.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Writes<T> {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Writes {
     headers: Vec<Header>,
     indices: Vec<u32>,
-    values: Vec<T>,
+    values: Vec<f64>,
 }
 
 /// How long a list of writes was.
@@ -73,13 +73,7 @@ pub(crate) struct Length {
     extent: u32,
 }
 
-impl<T> Default for Writes<T> {
-    fn default() -> Self {
-        Self { headers: Vec::new(), indices: Vec::new(), values: Vec::new() }
-    }
-}
-
-impl<T: Copy> Writes<T> {
+impl Writes {
     pub(crate) fn is_empty(&self) -> bool {
         self.headers.is_empty()
     }
@@ -122,12 +116,12 @@ impl<T: Copy> Writes<T> {
     }
 
     /// All values held, and among them the unused lanes of words.
-    pub(crate) fn values(&self) -> &[T] {
+    pub(crate) fn values(&self) -> &[f64] {
         &self.values
     }
 
     #[inline]
-    pub(crate) fn push_one(&mut self, plane: usize, index: usize, value: T) {
+    pub(crate) fn push_one(&mut self, plane: usize, index: usize, value: f64) {
         self.indices.push(index as u32);
         self.values.push(value);
         self.lengthen_list(plane, 1);
@@ -135,7 +129,7 @@ impl<T: Copy> Writes<T> {
 
     /// Adds the cells from index `start` on whose bit is set in `mask`, which is not 0.
     #[inline]
-    pub(crate) fn push_word(&mut self, plane: usize, start: usize, mask: u64, values: &[T]) {
+    pub(crate) fn push_word(&mut self, plane: usize, start: usize, mask: u64, values: &[f64]) {
         if let Some(values) = values.first_chunk::<LANES>().filter(|_| is_dense(mask)) {
             self.headers.push(Header { mask, extent: start as u32, plane: plane as u32 });
             return self.values.extend_from_slice(values);
@@ -146,7 +140,7 @@ impl<T: Copy> Writes<T> {
 
     /// Adds some `lanes` of a batch, at least one.
     #[inline]
-    pub(crate) fn push_batch(&mut self, plane: usize, batch: Batch, lanes: u64, values: &[T]) {
+    pub(crate) fn push_batch(&mut self, plane: usize, batch: Batch, lanes: u64, values: &[f64]) {
         match batch {
             Batch::Word { word, .. } => self.push_word(plane, word * LANES, lanes, values),
             Batch::Gathered { indices, .. } => self.push_lanes(plane, lanes, values, |lane| indices[lane]),
@@ -155,7 +149,7 @@ impl<T: Copy> Writes<T> {
 
     /// Adds the values that the cells of `run` have at present among `cells`, which is their plane.
     #[inline]
-    pub(crate) fn push_present(&mut self, plane: usize, run: Run<T>, cells: &[T]) {
+    pub(crate) fn push_present(&mut self, plane: usize, run: Run, cells: &[f64]) {
         match run {
             Run::Word { start, mask, .. } => self.push_word(plane, start, mask, &cells[start..]),
             Run::List { indices, .. } => {
@@ -167,7 +161,7 @@ impl<T: Copy> Writes<T> {
     }
 
     #[inline(always)]
-    fn push_lanes(&mut self, plane: usize, lanes: u64, values: &[T], index: impl Fn(usize) -> u32) {
+    fn push_lanes(&mut self, plane: usize, lanes: u64, values: &[f64], index: impl Fn(usize) -> u32) {
         let before = self.indices.len();
         for lane in bits(lanes) {
             self.indices.push(index(lane));
@@ -186,7 +180,7 @@ impl<T: Copy> Writes<T> {
 
     /// Each run with its plane.
     #[inline]
-    pub(crate) fn runs(&self) -> impl Iterator<Item = (usize, Run<'_, T>)> {
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (usize, Run<'_>)> {
         let (mut all_indices, mut all_values) = (&self.indices[..], &self.values[..]);
         self.headers.iter().map(move |header| {
             let (indices, values);
@@ -201,7 +195,7 @@ impl<T: Copy> Writes<T> {
     }
 
     /// Replaces the value of each cell.
-    pub(crate) fn map(&mut self, mut replace: impl FnMut(T) -> T) {
+    pub(crate) fn map(&mut self, mut replace: impl FnMut(f64) -> f64) {
         let mut rest = &mut self.values[..];
         for header in &self.headers {
             let values;
@@ -214,7 +208,7 @@ impl<T: Copy> Writes<T> {
     }
 
     /// Carries the writes out on planes of length `len`, and keeps the values that they replace.
-    pub(crate) fn swap(&mut self, planes: &mut [T], len: usize) {
+    pub(crate) fn swap(&mut self, planes: &mut [f64], len: usize) {
         let (mut all_indices, mut all_values) = (&self.indices[..], &mut self.values[..]);
         for header in &self.headers {
             let (indices, values);
@@ -229,7 +223,7 @@ impl<T: Copy> Writes<T> {
     }
 
     /// The inverse of [`swap`](Self::swap), also where a cell is written twice.
-    pub(crate) fn swap_back(&mut self, planes: &mut [T], len: usize) {
+    pub(crate) fn swap_back(&mut self, planes: &mut [f64], len: usize) {
         let (mut all_indices, mut all_values) = (&self.indices[..], &mut self.values[..]);
         for header in self.headers.iter().rev() {
             let (indices, values);
@@ -258,7 +252,7 @@ impl Header {
     }
 
     #[inline]
-    fn swap_word<T: Copy>(&self, values: &mut [T], plane: &mut [T]) {
+    fn swap_word(&self, values: &mut [f64], plane: &mut [f64]) {
         let whole = values.first_chunk_mut().zip(plane[self.extent as usize..].first_chunk_mut());
         let (values, cells) = whole.expect("a plane that can hold a dense word has a margin for whole vectors");
         swap_lanes(self.mask, values, cells);
@@ -266,18 +260,18 @@ impl Header {
 }
 
 #[inline]
-fn swap_cells<'a, T: 'a>(cells: impl Iterator<Item = (&'a u32, &'a mut T)>, plane: &mut [T]) {
+fn swap_cells<'a>(cells: impl Iterator<Item = (&'a u32, &'a mut f64)>, plane: &mut [f64]) {
     cells.for_each(|(&index, value)| std::mem::swap(&mut plane[index as usize], value));
 }
 
 vectorized! {
-    fn copy_lanes<T: Copy>(mask: u64, from: &[T; LANES], to: &mut [T; LANES]) {
+    fn copy_lanes(mask: u64, from: &Lanes, to: &mut Lanes) {
         for lane in 0..LANES {
             to[lane] = blend(mask, lane, from[lane], to[lane]);
         }
     }
 
-    fn swap_lanes<T: Copy>(mask: u64, a: &mut [T; LANES], b: &mut [T; LANES]) {
+    fn swap_lanes(mask: u64, a: &mut Lanes, b: &mut Lanes) {
         if mask == u64::MAX {
             return a.iter_mut().zip(b).for_each(|(a, b)| std::mem::swap(a, b));
         }

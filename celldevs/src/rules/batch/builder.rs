@@ -177,7 +177,8 @@ impl GraphBuilder {
             return id;
         }
         let mut traits = self.above(node.operands());
-        traits.varies |= matches!(node, Number::Neighbor { .. } | Number::Variable(_) | Number::Position(_));
+        traits.varies |=
+            matches!(node, Number::Neighbor { .. } | Number::Variable(_) | Number::Position(_) | Number::Draw { .. });
         traits.scalar |= matches!(node, Number::Call(..) | Number::Draw { .. } | Number::Tuple(_));
         traits.may_be_tuple = match node {
             Number::Neighbor { .. } | Number::Variable(_) => self.tuples,

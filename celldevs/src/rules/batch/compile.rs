@@ -20,7 +20,6 @@ use crate::{
     grid::{DENSE, Lattice},
     rules::{
         logic::{Comparison, Connective, Predicate, Truth},
-        primitives::Binary,
         scope::Section,
         syntax::{Condition, Expression, Rule},
     },
@@ -225,7 +224,6 @@ impl Compiler<'_> {
             Expression::Draw { distribution, site, arguments } => Number::Draw {
                 distribution: *distribution,
                 streams: self.builder.number(Number::Streams(self.section.stream_name(*site))),
-                cell: self.cell_number(),
                 arguments: self.arguments(arguments)?,
             },
             Expression::Choice(condition, branches) => self.choice(condition, branches)?,
@@ -269,18 +267,6 @@ impl Compiler<'_> {
             *argument = self.number(expression)?;
         }
         Some(arguments)
-    }
-
-    /// The cell's number in the space, from its coordinates.
-    fn cell_number(&mut self) -> NumberId {
-        let mut number = self.builder.number(Number::Position(0));
-        for (dimension, &size) in self.lattice.sizes.iter().enumerate().skip(1) {
-            let (size, position) =
-                (self.builder.constant(size as f64), self.builder.number(Number::Position(dimension)));
-            number = self.builder.binary(Binary::Multiply, number, size);
-            number = self.builder.binary(Binary::Add, number, position);
-        }
-        number
     }
 
     fn condition(&mut self, condition: &Condition) -> Option<Verdict> {

@@ -203,11 +203,12 @@ impl<'a> Evaluator<'a> {
                 })
             }
             Number::Streams(name) => self.fill(id, ALL, |_, out| out[0] = f64::from_bits(view.streams.branch(name).0)),
-            Number::Draw { distribution, streams, cell, arguments: [a, b] } => {
-                self.require_all([streams, cell, a, b], missing);
+            Number::Draw { distribution, streams, arguments: [a, b] } => {
+                self.require_all([streams, a, b], missing);
+                let cells = (self.batch, view.layout.cells());
                 self.fill(id, needed, |operands, out| {
-                    let (streams, cell) = (Streams(operands.get(streams)[0].to_bits()), operands.get(cell));
-                    kernels::draw(distribution, streams, cell, [operands.get(a), operands.get(b)], missing, out);
+                    let streams = Streams(operands.get(streams)[0].to_bits());
+                    kernels::draw(distribution, streams, cells, [operands.get(a), operands.get(b)], missing, out);
                 })
             }
             Number::Select(mask, a, b) => {
@@ -240,11 +241,14 @@ impl<'a> Evaluator<'a> {
             right &= clear | set & self.require(term, needed & set);
             spared |= clear;
             if set & right != 0 {
-                self.fill(id, right, |operands, out| kernels::add_in(set, operands.get(term), tolerance, out));
+                self.fill(id, right, |operands, out| kernels::add_in(set & right, operands.get(term), tolerance, out));
             }
         }
-        // To add 0 turns a negative zero into a positive one, and it does not matter at which point of the sum.
-        self.fill(id, right, |_, out| kernels::add_in(spared, &[0.0; LANES], tolerance, out))
+        // To add 0 only turns a negative zero into a positive one, and a sum is that only if it starts as one.
+        if self.surroundings.graph.constant(first).is_none_or(f64::is_sign_negative) {
+            self.fill(id, right, |_, out| kernels::add_in(spared, &[0.0; LANES], tolerance, out));
+        }
+        right
     }
 
     #[inline(never)]

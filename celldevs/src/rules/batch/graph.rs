@@ -71,7 +71,6 @@ pub(super) enum Number {
     Draw {
         distribution: Distribution,
         streams: NumberId,
-        cell: NumberId,
         arguments: [NumberId; 2],
     },
     Select(MaskId, NumberId, NumberId),
@@ -223,7 +222,7 @@ impl Number {
             Self::Inspect(_, operand) => vec![operand],
             Self::Chain(first, ref rest) => rest.iter().flat_map(Operation::operands).copied().chain([first]).collect(),
             Self::Call(_, arguments) => arguments.to_vec(),
-            Self::Draw { streams, cell, arguments: [a, b], .. } => vec![streams, cell, a, b],
+            Self::Draw { streams, arguments: [a, b], .. } => vec![streams, a, b],
             Self::Tuple(ref elements) => elements.clone(),
             _ => Vec::new(),
         };

@@ -5,7 +5,7 @@ use super::{
     operands::Operands,
 };
 use crate::{
-    grid::{LANES, Lanes, Layout, bits},
+    grid::{Batch, DENSE, LANES, Lanes, Layout, bits},
     rules::{
         distributions::Distribution,
         logic::{Comparison, Predicate},
@@ -115,6 +115,9 @@ vectorized! {
 
     /// Adds `term` to the `lanes` of `sum`.
     pub(super) fn add_in(lanes: u64, term: &Lanes, tolerance: Tolerance, sum: &mut Lanes) {
+        if lanes.count_ones() < DENSE {
+            return bits(lanes).for_each(|lane| sum[lane] = Binary::Add.apply(sum[lane], term[lane], tolerance));
+        }
         for lane in 0..LANES {
             sum[lane] = blend(lanes, lane, Binary::Add.apply(sum[lane], term[lane], tolerance), sum[lane]);
         }
@@ -146,25 +149,35 @@ vectorized! {
         count_by(neighbors, *operands, out, |_, seen| (low <= seen) & (seen <= high));
     }
 
+    /// Draws in the `lanes` of a batch, and leaves the others. `cells` has the number of the cell at each index.
     pub(super) fn draw(
         distribution: Distribution,
         streams: Streams,
-        cells: &Lanes,
+        (batch, cells): (Batch, &[u32]),
         [a, b]: [&Lanes; 2],
         lanes: u64,
         out: &mut Lanes,
     ) {
-        let mut units = [0.0; LANES];
-        specialize!(distribution, SCALED: Distribution { Random, Uniform, RandInt } => {
+        specialize!(distribution, SCALED: Distribution { Random, Uniform, RandInt } => if lanes.count_ones() < 2 * DENSE {
             for lane in bits(lanes) {
-                units[lane] = streams.uniform_of_cell(cells[lane] as u32);
+                out[lane] = SCALED.scale([a[lane], b[lane]], streams.uniform_of_cell(cells[batch.index(lane)]));
             }
+        } else {
+            let units = units(streams, batch, cells, lanes);
             for lane in 0..LANES {
                 out[lane] = blend(lanes, lane, SCALED.scale([a[lane], b[lane]], units[lane]), out[lane]);
             }
         }, else for lane in bits(lanes) {
-            out[lane] = distribution.draw([a[lane], b[lane]], &mut streams.of_cell(cells[lane] as u32));
+            out[lane] = distribution.draw([a[lane], b[lane]], &mut streams.of_cell(cells[batch.index(lane)]));
         })
+    }
+
+    fn units(streams: Streams, batch: Batch, cells: &[u32], lanes: u64) -> Lanes {
+        let mut units = [0.0; LANES];
+        for lane in bits(lanes) {
+            units[lane] = streams.uniform_of_cell(cells[batch.index(lane)]);
+        }
+        units
     }
 
     pub(super) fn ascending(first: f64, out: &mut Lanes) {

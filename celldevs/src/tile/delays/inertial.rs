@@ -1,12 +1,13 @@
 //! The inertial delay: for each cell its latest results and one timer.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map::Entry};
 
 use warpdevs_kernel::{Journal, Reversible, Time};
 
 use crate::{
-    grid::{Batch, LANES, bits},
+    grid::{Batch, DENSE, LANES, bits},
     tile::{planes::Planes, writes::Run},
+    vector::{blend, mask_of, vectorized},
 };
 
 /// A time, and the index at which a word of cells starts.
@@ -14,23 +15,35 @@ type Slot = (Time, usize);
 
 #[derive(Clone)]
 pub(in crate::tile) struct Inertial {
-    pub(super) latest: Planes<f64>,
+    pub(super) latest: Planes,
+    timers: Timers,
+    journal: Journal<Change>,
+}
+
+/// The timers of some `cells` of a word were started, or else stopped.
+struct Change {
+    slot: Slot,
+    cells: u64,
+    started: bool,
+}
+
+#[derive(Clone)]
+struct Timers {
     /// When each cell's timer expires, which is never if it does not run.
-    timers: Planes<Time>,
+    due: Vec<Time>,
     /// The agenda holds exactly the cells whose timers run, as masks that are never 0.
     agenda: BTreeMap<Slot, u64>,
-    /// The bits flipped in the agenda. Flipping them again undoes it.
-    flips: Journal<(Slot, u64)>,
 }
 
 impl Inertial {
-    pub(super) fn new(initial: &Planes<f64>) -> Self {
-        let timers = Planes::new(vec![Time::NEVER; initial.len], initial.len);
-        Self { latest: initial.clone(), timers, agenda: BTreeMap::new(), flips: Journal::default() }
+    pub(super) fn new(initial: &Planes) -> Self {
+        // Every word is whole, so that timers are read and set as vectors.
+        let timers = Timers { due: vec![Time::NEVER; initial.len.next_multiple_of(LANES)], agenda: BTreeMap::new() };
+        Self { latest: initial.clone(), timers, journal: Journal::default() }
     }
 
     pub(super) fn next(&self) -> Time {
-        self.agenda.first_key_value().map_or(Time::NEVER, |(&(time, _), _)| time)
+        self.timers.agenda.first_key_value().map_or(Time::NEVER, |(&(time, _), _)| time)
     }
 
     pub(super) fn accept(&mut self, port: usize, batch: Batch, lanes: u64, values: &[f64], due: Time) {
@@ -55,53 +68,43 @@ impl Inertial {
     fn restart(&mut self, start: usize, cells: u64, due: Time) {
         let (mut left, mut moved) = (cells, 0);
         while left != 0 {
-            let (old, together) = self.same_timer(start, left);
+            let (old, together) = self.timers.first_group(start, left);
             if old != due {
-                self.flip((old, start), together);
+                self.change(Change { slot: (old, start), cells: together, started: false });
                 moved |= together;
             }
             left &= !together;
         }
         if moved != 0 {
-            self.timers.fill(0, start, moved, due);
-            self.flip((due, start), moved);
+            self.change(Change { slot: (due, start), cells: moved, started: true });
         }
     }
 
-    /// The timer of the first of some cells of a word, and those of them that share it.
-    fn same_timer(&self, start: usize, cells: u64) -> (Time, u64) {
-        let timers = &self.timers.values[start..];
-        let first = timers[cells.trailing_zeros() as usize];
-        (first, bits(cells).fold(0, |same, lane| same | u64::from(timers[lane] == first) << lane))
-    }
-
-    fn flip(&mut self, slot: Slot, cells: u64) {
-        if slot.0 != Time::NEVER {
-            self.flips.push((slot, cells));
-            flip(&mut self.agenda, slot, cells);
+    fn change(&mut self, change: Change) {
+        if change.slot.0 != Time::NEVER {
+            self.timers.apply(&change);
+            self.journal.push(change);
         }
     }
 
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run<f64>)) {
-        for (&(_, start), &cells) in self.agenda.iter().take_while(|((time, _), _)| *time == now) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run)) {
+        for (&(_, start), &cells) in self.timers.agenda.iter().take_while(|((time, _), _)| *time == now) {
             (0..self.latest.count()).for_each(|port| visit(port, self.latest.word(port, start, cells)));
         }
     }
 
-    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes) {
         self.for_each_due(now, |port, run| published.write(port, run));
-        while let Some(entry) = self.agenda.first_entry().filter(|entry| entry.key().0 == now) {
-            let (slot, cells) = entry.remove_entry();
-            self.flips.push((slot, cells));
-            self.timers.fill(0, slot.1, cells, Time::NEVER);
+        while let Some((&slot, &cells)) = self.timers.agenda.first_key_value().filter(|(slot, _)| slot.0 == now) {
+            self.change(Change { slot, cells, started: false });
         }
     }
 
-    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, usize, Run<f64>)) {
+    pub(super) fn for_each_held(&self, own: &[u64], mut visit: impl FnMut(Time, usize, Run)) {
         for (word, mut left) in own.iter().copied().enumerate() {
             while left != 0 {
-                let (due, together) = self.same_timer(word * LANES, left);
+                let (due, together) = self.timers.first_group(word * LANES, left);
                 (0..self.latest.count())
                     .for_each(|port| visit(due, port, self.latest.word(port, word * LANES, together)));
                 left &= !together;
@@ -110,30 +113,52 @@ impl Inertial {
     }
 }
 
-fn flip(agenda: &mut BTreeMap<Slot, u64>, slot: Slot, cells: u64) {
-    let mask = agenda.entry(slot).or_insert(0);
-    *mask ^= cells;
-    if *mask == 0 {
-        agenda.remove(&slot);
+impl Timers {
+    /// The time of the first of some cells of a word, and those of them that share it.
+    fn first_group(&self, start: usize, cells: u64) -> (Time, u64) {
+        let due = &self.due.as_chunks().0[start / LANES];
+        let first = due[cells.trailing_zeros() as usize];
+        (first, if cells.is_power_of_two() { cells } else { cells & due_at(first, due) })
+    }
+
+    fn apply(&mut self, &Change { slot, cells, started }: &Change) {
+        let time = if started { slot.0 } else { Time::NEVER };
+        set_due(time, cells, &mut self.due.as_chunks_mut().0[slot.1 / LANES]);
+        match self.agenda.entry(slot) {
+            Entry::Occupied(entry) if *entry.get() == cells => drop(entry.remove()),
+            entry => *entry.or_insert(0) ^= cells,
+        }
+    }
+}
+
+vectorized! {
+    fn due_at(time: Time, due: &[Time; LANES]) -> u64 {
+        mask_of(|lane| due[lane] == time)
+    }
+
+    fn set_due(time: Time, cells: u64, due: &mut [Time; LANES]) {
+        if cells.count_ones() < DENSE {
+            return bits(cells).for_each(|lane| due[lane] = time);
+        }
+        for lane in 0..LANES {
+            due[lane] = blend(cells, lane, time, due[lane]);
+        }
     }
 }
 
 impl Reversible for Inertial {
     fn begin(&mut self) {
         self.latest.begin();
-        self.timers.begin();
-        self.flips.begin();
+        self.journal.begin();
     }
 
     fn undo(&mut self) {
         self.latest.undo();
-        self.timers.undo();
-        self.flips.undo().for_each(|(slot, cells)| flip(&mut self.agenda, slot, cells));
+        self.journal.undo().for_each(|change| self.timers.apply(&Change { started: !change.started, ..change }));
     }
 
     fn forget(&mut self) {
         self.latest.forget();
-        self.timers.forget();
-        self.flips.forget();
+        self.journal.forget();
     }
 }

@@ -27,7 +27,7 @@ pub(super) enum Delays {
 }
 
 impl Delays {
-    pub(super) fn new(delay: Delay, initial: &Planes<f64>) -> Self {
+    pub(super) fn new(delay: Delay, initial: &Planes) -> Self {
         match delay {
             Delay::Transport => Self::Transport(Transport::default()),
             Delay::Inertial => Self::Inertial(Inertial::new(initial)),
@@ -44,7 +44,7 @@ impl Delays {
 
     /// The values that results are compared with.
     #[inline]
-    pub(super) fn reference<'a>(&'a self, published: &'a Planes<f64>) -> &'a Planes<f64> {
+    pub(super) fn reference<'a>(&'a self, published: &'a Planes) -> &'a Planes {
         match self {
             Self::Transport(_) => published,
             Self::Inertial(inertial) => &inertial.latest,
@@ -63,7 +63,7 @@ impl Delays {
 
     /// Visits the outputs of the time `now` with their ports, those of one cell in its order.
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(usize, Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, visit: impl FnMut(usize, Run)) {
         match self {
             Self::Transport(transport) => transport.for_each_due(now, visit),
             Self::Inertial(inertial) => inertial.for_each_due(now, visit),
@@ -71,7 +71,7 @@ impl Delays {
     }
 
     /// Moves the outputs of the time `now` into `published`.
-    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes) {
         match self {
             Self::Transport(transport) => transport.publish(now, published),
             Self::Inertial(inertial) => inertial.publish(now, published),
@@ -86,7 +86,7 @@ impl Delays {
 
     /// Visits all that is held for the cells `own`, with the time that it is due and its port. Accepting it in this
     /// order restores it.
-    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, usize, Run<f64>)) {
+    pub(super) fn for_each_held(&self, own: &[u64], visit: impl FnMut(Time, usize, Run)) {
         match self {
             Self::Transport(transport) => transport.for_each_held(visit),
             Self::Inertial(inertial) => inertial.for_each_held(own, visit),
@@ -108,7 +108,7 @@ impl Delays {
         }
     }
 
-    pub(super) fn undo(&mut self, published: &mut Planes<f64>) {
+    pub(super) fn undo(&mut self, published: &mut Planes) {
         match self {
             Self::Transport(transport) => transport.undo(published),
             Self::Inertial(inertial) => inertial.undo(),

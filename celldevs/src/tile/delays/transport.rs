@@ -1,7 +1,8 @@
 //! The transport delay: one queue for all cells of a tile, grouped by time.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
 use warpdevs_kernel::{Journal, Time};
 
 use crate::tile::{
@@ -11,9 +12,12 @@ use crate::tile::{
 
 #[derive(Clone, Default)]
 pub(in crate::tile) struct Transport {
-    queue: BTreeMap<Time, Writes<f64>>,
+    /// With random delays each result looks up another time, which a hash table does fastest.
+    queue: FxHashMap<Time, Writes>,
+    /// The keys of the queue, in order.
+    times: BTreeSet<Time>,
     /// Within a round, the memory of the outputs just given. It is in the cache, and the round's results go there.
-    spare: Writes<f64>,
+    spare: Writes,
     /// The time whose outputs got that memory.
     heir: Option<Time>,
     /// The time last opened in this round, whose length the journal has already.
@@ -23,19 +27,20 @@ pub(in crate::tile) struct Transport {
 
 pub(super) enum Change {
     /// The outputs of a time were swapped with the values that they replaced, so this costs no copy.
-    Published(Time, Writes<f64>),
+    Published(Time, Writes),
     Extended(Time, Length),
 }
 
 impl Transport {
     pub(super) fn next(&self) -> Time {
-        self.queue.first_key_value().map_or(Time::NEVER, |(&time, _)| time)
+        self.times.first().copied().unwrap_or(Time::NEVER)
     }
 
     /// The outputs of the time `due`, to which the caller adds at least one.
     #[inline]
-    pub(super) fn open(&mut self, due: Time) -> &mut Writes<f64> {
+    pub(super) fn open(&mut self, due: Time) -> &mut Writes {
         let outputs = self.queue.entry(due).or_insert_with(|| {
+            self.times.insert(due);
             self.heir.get_or_insert(due);
             std::mem::take(&mut self.spare)
         });
@@ -46,15 +51,16 @@ impl Transport {
     }
 
     #[inline]
-    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run<f64>)) {
+    pub(super) fn for_each_due(&self, now: Time, mut visit: impl FnMut(usize, Run)) {
         let Some(outputs) = self.queue.get(&now) else { return };
         for (port, run) in outputs.runs() {
             visit(port, run);
         }
     }
 
-    pub(super) fn publish(&mut self, now: Time, published: &mut Planes<f64>) {
+    pub(super) fn publish(&mut self, now: Time, published: &mut Planes) {
         let Some(mut outputs) = self.queue.remove(&now) else { return };
+        self.times.remove(&now);
         outputs.swap(&mut published.values, published.len);
         if self.journal.is_recording() {
             self.spare = outputs.empty_twin();
@@ -74,9 +80,9 @@ impl Transport {
         self.opened = None;
     }
 
-    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, usize, Run<f64>)) {
-        for (&due, outputs) in &self.queue {
-            outputs.runs().for_each(|(port, run)| visit(due, port, run));
+    pub(super) fn for_each_held(&self, mut visit: impl FnMut(Time, usize, Run)) {
+        for &due in &self.times {
+            self.queue[&due].runs().for_each(|(port, run)| visit(due, port, run));
         }
     }
 
@@ -84,19 +90,21 @@ impl Transport {
         self.queue.values().map(Writes::values)
     }
 
-    pub(super) fn undo(&mut self, published: &mut Planes<f64>) {
+    pub(super) fn undo(&mut self, published: &mut Planes) {
         self.end_round();
         for change in self.journal.undo() {
             match change {
                 Change::Published(time, mut outputs) => {
                     outputs.swap_back(&mut published.values, published.len);
                     self.queue.insert(time, outputs);
+                    self.times.insert(time);
                 }
                 Change::Extended(time, length) => {
                     let outputs = self.queue.entry(time).or_default();
                     outputs.truncate(length);
                     if outputs.is_empty() {
                         self.queue.remove(&time);
+                        self.times.remove(&time);
                     }
                 }
             }
