@@ -10,7 +10,7 @@ use super::workload::Cells;
 #[derive(Deserialize)]
 pub(super) struct Case {
     pub(super) model: String,
-    /// In CD++'s `hh:mm:ss:ms`.
+    /// The stop time, in CD++'s `hh:mm:ss:ms`.
     pub(super) until: String,
 }
 

@@ -17,9 +17,9 @@ use super::{
 /// Where a process writes, within its working folder. It is emptied before each start.
 pub(super) const OUTPUT: &str = "output";
 pub(super) const STATS: &str = "output/stats.json";
-/// CD++ adds a model's id to this name.
+/// The name of the log, to which CD++ adds a model's id.
 pub(super) const LOG: &str = "output/log";
-/// Without its extension.
+/// The file that `compare` writes, without its extension.
 pub(super) const COMPARISON: &str = "output/comparison";
 pub(super) const CHECKPOINT: &str = "output/checkpoint";
 

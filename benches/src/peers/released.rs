@@ -7,7 +7,7 @@ use super::{
     workload::Workload,
 };
 
-/// What the release lacks.
+/// The release lacks these models, and has only the protocols below.
 const NEWER_MODELS: [&str; 4] = ["circuit", "queues", "sandpile", "pcs"];
 const PROTOCOLS: [&str; 4] = ["sequential", "timewarp", "conservative", "window"];
 

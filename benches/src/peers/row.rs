@@ -11,7 +11,7 @@ pub(super) struct Row {
     pub(super) name: String,
     pub(super) meaning: &'static str,
     pub(super) figure: Figure,
-    /// Follows a value of the figure.
+    /// The unit that is printed after a value of the figure.
     pub(super) suffix: &'static str,
     pub(super) target: Target,
     /// The run of `warpdevs` that the row is about.

@@ -24,9 +24,9 @@ pub(super) enum Run {
     },
     /// Writes as many bytes as the log of this run has.
     LogFloor(Setup),
-    /// On two threads.
+    /// ROOT-Sim runs on two threads.
     RootSim(Phold),
-    /// On two ranks.
+    /// ROSS runs on two ranks.
     Ross(Phold, RossProtocol),
     Xdevs(Devstone),
     Cdpp(Cells),

@@ -19,7 +19,7 @@ pub(super) enum Unit {
     CellChanges,
     LogBytes,
     Services,
-    /// Of the changes of a circuit's outputs.
+    /// The checksum over the changes of a circuit's outputs.
     Checksum,
 }
 
@@ -61,12 +61,12 @@ impl fmt::Display for Unit {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Work {
     pub(super) counts: BTreeMap<Unit, u64>,
-    /// Only `warpdevs` has one.
+    /// Only a run of `warpdevs` has a digest.
     pub(super) digest: Option<String>,
 }
 
 impl Work {
-    /// From the JSON of `--stats`.
+    /// Reads the work from the JSON of `--stats`.
     pub(super) fn from_stats(json: &[u8], workload: Workload) -> io::Result<Self> {
         let keys: &[_] = match &workload {
             Workload::Real(real) => real.counted.as_slice(),
@@ -86,7 +86,7 @@ impl Work {
         })
     }
 
-    /// From text in which a count stands before its unit, as in `8191280 events`.
+    /// Reads text in which a count stands before its unit, as in `8191280 events`.
     pub(super) fn from_phrases(text: &str, units: &[Unit]) -> io::Result<Self> {
         let count = |unit: Unit| {
             text.match_indices(&format!(" {unit}"))
@@ -97,7 +97,7 @@ impl Work {
         Ok(Self { counts: counts.collect::<io::Result<_>>()?, digest: None })
     }
 
-    /// From text in which a count stands after a label, as in `Net Events Processed 8191280`.
+    /// Reads text in which a count stands after a label, as in `Net Events Processed 8191280`.
     pub(super) fn from_label(text: &str, label: &str, unit: Unit) -> io::Result<Self> {
         let count = text.split(label).skip(1).find_map(|rest| rest.split_whitespace().next()?.parse().ok());
         Ok(Self::counted(unit, count.ok_or_else(|| io::Error::other(format!("its output has no `{label}`")))?))

@@ -20,11 +20,12 @@ impl Partition {
             return blocks;
         }
         let (mut links, mut cut) = (0, 0);
-        let is_declared = for_each_link(model, |from, to| {
+        let is_whole = visit_links(model, |from, to| {
             links += 1;
             cut += u64::from(blocks.owner(from) != blocks.owner(to));
+            links <= MOST_LINKS
         });
-        let is_promising = is_declared && cut * NEGLIGIBLE > links && links <= MOST_LINKS;
+        let is_promising = is_whole && cut * NEGLIGIBLE > links;
         is_promising.then(|| improve(&graph(model)?, lps, cut)).flatten().unwrap_or(blocks)
     }
 }
@@ -37,18 +38,21 @@ fn improve(graph: &Graph, lps: u32, cut: u64) -> Option<Partition> {
 /// The graph in which every object and every link weighs 1, if all objects declare their links.
 pub(super) fn graph(model: &impl Model) -> Option<Graph> {
     let mut edges = Vec::new();
-    for_each_link(model, |from, to| edges.push((from, to, 1)))
-        .then(|| Graph::new(vec![1; model.objects() as usize], edges))
+    let is_whole = visit_links(model, |from, to| {
+        edges.push((from, to, 1));
+        true
+    });
+    is_whole.then(|| Graph::new(vec![1; model.objects() as usize], edges))
 }
 
-/// Gives `visit` the sender and the target of each link. Stops, and returns `false`, at an object that declares none.
-fn for_each_link(model: &impl Model, mut visit: impl FnMut(ObjectId, ObjectId)) -> bool {
+/// Gives `visit` the sender and the target of each link, and tells whether it has seen them all. It stops at an object
+/// that declares none, and when `visit` returns `false`.
+fn visit_links(model: &impl Model, mut visit: impl FnMut(ObjectId, ObjectId) -> bool) -> bool {
     let objects = model.objects();
     (0..objects).map(ObjectId::new).all(|from| {
         let Some(links) = model.links(from) else { return false };
         // A link to an unknown object is for the run to report.
-        let targets = links.into_iter().map(|link| link.target()).filter(|to| to.get() < objects);
-        targets.for_each(|to| visit(from, to));
-        true
+        let mut targets = links.into_iter().map(|link| link.target()).filter(|to| to.get() < objects);
+        targets.all(|to| visit(from, to))
     })
 }

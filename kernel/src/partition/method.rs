@@ -8,9 +8,9 @@ use std::{fmt, str::FromStr};
 pub enum Method {
     /// A range of ids for each LP.
     Block,
-    /// Objects dealt to the LPs in turn.
+    /// The objects are dealt to the LPs in turn.
     RoundRobin,
-    /// Objects shuffled, and then dealt.
+    /// The objects are shuffled, and then dealt to the LPs in turn.
     Random,
     /// Parts of equal weight with a small cut, from the model's [graph](super::Graph).
     Multilevel,

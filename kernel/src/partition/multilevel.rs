@@ -55,7 +55,7 @@ pub(super) fn partition(graph: &Graph, constraints: &[Constraint], parts: u32, s
     Ok(bisector.owners)
 }
 
-/// What weighs anything still does afterwards.
+/// Scales a weight down for METIS. It rounds up, so that no weight becomes 0.
 fn scale(weight: u64, total: u64) -> Idx {
     weight.div_ceil(total.div_ceil(MOST_WEIGHT).max(1)) as Idx
 }

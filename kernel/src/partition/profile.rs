@@ -19,7 +19,7 @@ pub struct Trial {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Turn {
-    /// Who was active.
+    /// The object that was active.
     pub object: ObjectId,
     /// How much it did: events, transitions or cells.
     pub work: u32,

@@ -21,7 +21,7 @@ pub(super) struct Fit {
     paid_until: u64,
 }
 
-/// The state of the queue.
+/// What the queue holds at the moment when its width is judged.
 pub(super) struct Load {
     pub(super) pushed: u64,
     pub(super) pending: u64,

@@ -31,7 +31,7 @@ const CACHED_BYTES: usize = 1 << 20;
 const PREFETCHED_EVENTS: usize = 512;
 
 pub(crate) struct InputQueue<T> {
-    /// The earliest is last.
+    /// The events of the bucket that is running, with the earliest last.
     sorted: Vec<Event<T>>,
     /// The earliest bag in `sorted`. It is read for every event.
     front: BagKey,
