@@ -111,7 +111,7 @@ impl Throttle {
             let (horizon, budget) = self.speculation(lp, history, gvt, next);
             (horizon, budget, if budget > 0 && next < horizon { Activity::Speculates } else { Activity::IsHeld })
         };
-        self.patience.note(activity, lp.clock(), history.bags_run() - history.bags_undone());
+        self.patience.note(activity, lp.clock(), [history.bags_run(), history.bags_undone()]);
         Allowance { horizon, budget, activity }
     }
 
