@@ -136,7 +136,7 @@ impl<'a> Evaluator<'a> {
             return ALL;
         }
         let known = self.registers.recall(self.registers.numbers[id.0]);
-        if needed & !known == 0 { known } else { self.compute_number(id, needed | known & self.lanes, known) }
+        if needed & !known == 0 { known } else { self.compute_number(id, needed, known) }
     }
 
     #[inline(always)]
@@ -159,12 +159,20 @@ impl<'a> Evaluator<'a> {
         if id.is_complement() { Bits { set: known.clear, clear: known.set } } else { known }
     }
 
+    /// The lanes in which a node can matter. One that is the same for all cells also serves the later batches.
+    #[inline(always)]
+    fn live(&self, traits: Traits) -> u64 {
+        if traits.varies { self.lanes } else { ALL }
+    }
+
     /// A node made of instructions is computed in all lanes. One that works lane by lane is computed only in the lanes
     /// that are `needed` and not yet `known`.
     fn compute_number(&mut self, id: NumberId, needed: u64, known: u64) -> u64 {
         let Surroundings { graph, tolerance, view, .. } = self.surroundings;
         let (ref node, traits) = graph.numbers[id.0];
-        let missing = needed & !known;
+        let live = self.live(traits);
+        // What is known stays known, since those who have asked for it may still read it.
+        let (needed, missing) = (needed | known & live, needed & !known);
         let right = match *node {
             Number::Constant(bits) => self.fill(id, ALL, |_, out| *out = [f64::from_bits(bits); LANES]),
             Number::Time => self.fill(id, ALL, |_, out| *out = [view.milliseconds(); LANES]),
@@ -194,7 +202,7 @@ impl<'a> Evaluator<'a> {
                 kernels::chain(first, rest, &Operands { windows: self.windows, registers }, tolerance, places);
                 right
             }
-            Number::SumIf(first, ref terms) => self.sum_if(id, first, terms, needed),
+            Number::SumIf(first, ref terms) => self.sum_if(id, first, terms, needed, live),
             Number::Call(function, [a, b]) => {
                 self.require_all([a, b], missing);
                 self.fill(id, needed, |operands, out| {
@@ -217,7 +225,7 @@ impl<'a> Evaluator<'a> {
                 self.fill(id, right, |operands, out| kernels::select(set, operands.get(a), operands.get(b), out))
             }
             Number::Tuple(ref elements) => self.make_tuples(id, elements, missing) | needed,
-            Number::Inspect(part, value) => self.inspect(id, part, value, needed),
+            Number::Inspect(part, value) => self.inspect(id, part, value, needed, live),
         };
         self.registers.numbers[id.0] = self.registers.memo(traits, right);
         right
@@ -232,9 +240,9 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(never)]
-    fn sum_if(&mut self, id: NumberId, first: NumberId, terms: &[(MaskId, NumberId)], needed: u64) -> u64 {
+    fn sum_if(&mut self, id: NumberId, first: NumberId, terms: &[(MaskId, NumberId)], needed: u64, live: u64) -> u64 {
         let tolerance = self.surroundings.tolerance;
-        let (mut right, mut spared) = (self.require(first, needed) & self.lanes, 0);
+        let (mut right, mut spared) = (self.require(first, needed) & live, 0);
         self.fill(id, right, |operands, out| *out = *operands.get(first));
         for &(mask, term) in terms {
             let Bits { set, clear } = self.bits(mask, needed);
@@ -264,8 +272,8 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(never)]
-    fn inspect(&mut self, id: NumberId, part: Part, value: NumberId, needed: u64) -> u64 {
-        let right = self.require(value, needed) & self.lanes;
+    fn inspect(&mut self, id: NumberId, part: Part, value: NumberId, needed: u64, live: u64) -> u64 {
+        let right = self.require(value, needed) & live;
         let (registers, above) = self.registers.values.split_at_mut(id.0);
         let (values, out) = (Operands { windows: self.windows, registers }.get(value), above[0].lanes_mut());
         *out = if part == Part::Leading { *values } else { [UNDEFINED; LANES] };
@@ -296,7 +304,7 @@ impl<'a> Evaluator<'a> {
                 Bits::new(right, kernels::within(self.read(x), f64::from_bits(low), f64::from_bits(high)))
             }
             Mask::Test(predicate, x) => {
-                let right = self.require(x, needed) & self.lanes;
+                let right = self.require(x, needed) & self.live(traits);
                 Bits::new(right, kernels::test(predicate, self.read(x), right))
             }
             Mask::Linked(port) => Bits::new(self.lanes, ports.senders(self.batch, port)),
