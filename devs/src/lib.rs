@@ -39,7 +39,7 @@ pub use self::{
     coupled::{BuildError, Child, Component, Coupled, Destination, Flaw, Source},
     flat::{Flat, StepError, Stepper},
     hierarchical::{Hierarchical, Sorting},
-    metrics::{Meter, Metrics, Sample},
+    metrics::{LoadSpan, Meter, Metrics, Sample},
     network::{AtomicId, ComponentId, ComponentRef, Network, NetworkBuilder, Place, PortId, PortRef},
     port::{In, Out, Port, Ports},
     record::{Entry, InOrder, Message, MessageKind, Processor, Record, Topic, Transition},

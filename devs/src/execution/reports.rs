@@ -1,10 +1,11 @@
 //! What atomic models report while they run.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_kernel::{Context, LpId, Model};
+use warpdevs_kernel::{Context, LpId, Model, Time};
 
 use super::Emitted;
 use crate::{
+    metrics::{Load, LoadSpan},
     network::{AtomicId, Network, Place, PortId, Role},
     port::Direction,
     record::{Entry, Phase, Record, Topic},
@@ -31,6 +32,8 @@ pub(crate) struct Reports {
     pub(crate) fault: Option<Box<Fault>>,
     /// The work of the transitions since the last record of it: of mere receivers, and of imminent models.
     pub(super) load: [u64; 2],
+    /// The span that loads go into, while a call has one open.
+    pub(crate) span: Option<LoadSpan>,
 }
 
 impl Reports {
@@ -53,6 +56,31 @@ impl Reports {
             let [receivers, imminent] = std::mem::take(&mut self.load);
             let load = Entry::Load { lp: lp(), work: receivers + imminent, imminent };
             self.record(Phase::transitions(round), Place::ROOT, 0, load);
+        }
+    }
+
+    /// Opens a span for the loads from the time `start` on.
+    #[inline(never)]
+    pub(crate) fn open_span(&mut self, lp: LpId, start: Time) {
+        self.record(Phase::START, Place::ROOT, 0, Entry::LoadSpan(Box::new(LoadSpan { lp, start, loads: None })));
+        self.span = Some(LoadSpan { lp, start, loads: Some(Vec::with_capacity(64)) });
+    }
+
+    /// Adds the load of a round's transitions to the open span.
+    #[inline]
+    pub(crate) fn extend_span(&mut self, time: Time, round: u32) {
+        let [receivers, imminent] = std::mem::take(&mut self.load);
+        if let Some(LoadSpan { lp, loads: Some(loads), .. }) = &mut self.span
+            && receivers + imminent > 0
+        {
+            loads.push(Load { time, round, lp: *lp, work: receivers + imminent, imminent });
+        }
+    }
+
+    /// Records the open span, if there is one.
+    pub(crate) fn close_span(&mut self) {
+        if let Some(span) = self.span.take() {
+            self.record(Phase::START, Place::ROOT, 0, Entry::LoadSpan(Box::new(span)));
         }
     }
 

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     execution::{Emitted, Fault, Setting, Start},
-    record::Phase,
+    record::{Phase, Topic},
 };
 
 type Context<'a, 'n> = warpdevs_kernel::Context<'a, Flat<'n>>;
@@ -112,6 +112,9 @@ impl Block {
                 return self.finish(context);
             }
             (setting.now, round) = (next, 0);
+            if flat.network.listens_to(Topic::Metrics) && self.coordinator.stage.reports.span.is_none() {
+                self.coordinator.stage.reports.open_span(flat.layout.owners[id.index()], next);
+            }
             self.begin_time(&setting, context);
         }
     }
@@ -130,7 +133,12 @@ impl Block {
     fn transition(&mut self, round: u32, setting: &Setting<'_>, context: &Context<'_, '_>) {
         let flat = context.model();
         self.coordinator.transition(&flat.routes, round, setting);
-        self.coordinator.stage.reports.record_load(flat.network, round, || flat.layout.owners[context.id().index()]);
+        let reports = &mut self.coordinator.stage.reports;
+        if reports.span.is_some() {
+            reports.extend_span(setting.now, round);
+        } else {
+            reports.record_load(flat.network, round, || flat.layout.owners[context.id().index()]);
+        }
         if !self.coordinator.followed.is_empty() {
             self.forecasts.follow(&mut self.coordinator, setting.now, round);
         }
@@ -181,6 +189,8 @@ impl Block {
     /// Ends a bag between the outputs of a round and its transitions, which have to wait for other blocks.
     #[inline(never)]
     fn suspend_round(&mut self, transitions: VirtualTime, context: &mut Context<'_, '_>) {
+        self.coordinator.stage.reports.close_span();
+        self.coordinator.stage.reports.flush(context);
         let (routes, (imminent, values)) = (&context.model().routes, self.coordinator.take_round());
         let values: Values = values.filter(|emitted| routes.get(emitted.route).len() > 0).collect();
         context.send_at(context.id(), transitions, Message(Content::Round(SmallVec::from_slice(imminent), values)));
@@ -190,6 +200,7 @@ impl Block {
     #[inline(never)]
     fn finish(&mut self, context: &mut Context<'_, '_>) {
         let (id, now) = (context.id(), context.now());
+        self.coordinator.stage.reports.close_span();
         self.coordinator.stage.reports.flush(context);
         if let Some(fault) = self.coordinator.stage.reports.fault.take() {
             self.coordinator.take_round();

@@ -1,12 +1,14 @@
 //! How evenly a partition keeps its LPs busy, cycle by cycle.
 
 mod series;
+mod span;
 
 use serde::{Deserialize, Serialize};
 use warpdevs_kernel::{LpId, Output, Partition, Time, VirtualTime, partition::Profile};
 
-pub use self::series::Sample;
 use self::series::{Mean, Series};
+pub(crate) use self::span::Load;
+pub use self::{series::Sample, span::LoadSpan};
 use crate::record::{Entry, Record};
 
 /// The metrics of Troccoli and Wainer, and of Herbez, Ramat and Quesnel.
@@ -43,7 +45,8 @@ impl Metrics {
 
 /// Works out the [`Metrics`] of a run from its records, in constant memory.
 ///
-/// The network must [listen](crate::NetworkBuilder::listen) to [`Topic::Load`](crate::Topic::Load).
+/// The network must [listen](crate::NetworkBuilder::listen) to [`Topic::Metrics`](crate::Topic::Metrics), or to the
+/// slower [`Topic::Load`](crate::Topic::Load).
 #[derive(Clone, Debug)]
 pub struct Meter {
     now: VirtualTime,
@@ -56,6 +59,9 @@ pub struct Meter {
     of_run: [Mean; 2],
     parallelism: Mean,
     series: Series,
+    /// The spans that have begun and not ended, and the loads that wait for them, in time order.
+    open_spans: Vec<(LpId, Time)>,
+    waiting: Vec<Load>,
 }
 
 impl Meter {
@@ -69,6 +75,8 @@ impl Meter {
             of_run: Default::default(),
             parallelism: Mean::default(),
             series: Series::default(),
+            open_spans: Vec::new(),
+            waiting: Vec::new(),
         }
     }
 
@@ -77,15 +85,49 @@ impl Meter {
     /// # Panics
     /// If they come from a run on more LPs.
     pub fn record(&mut self, outputs: &[Output<Record>]) {
+        let mut spans = Vec::new();
         for output in outputs {
-            if let Entry::Load { lp, work, imminent } = *output.value.entry() {
-                self.add(output.time, lp, work, imminent);
+            match output.value.entry() {
+                &Entry::Load { lp, work, imminent } => {
+                    self.waiting.push(Load {
+                        time: output.time.time(),
+                        round: output.time.round(),
+                        lp,
+                        work,
+                        imminent,
+                    });
+                }
+                Entry::LoadSpan(span) => match &span.loads {
+                    None => self.open_spans.push((span.lp, span.start)),
+                    Some(loads) => {
+                        if let Some(open) = self.open_spans.iter().position(|&open| open == (span.lp, span.start)) {
+                            self.open_spans.swap_remove(open);
+                        }
+                        spans.push((span.lp, loads));
+                    }
+                },
+                _ => {}
             }
         }
+        // The spans of one LP make one ordered run, so the sort has only a few runs to merge.
+        spans.sort_by_key(|&(lp, _)| lp);
+        spans.into_iter().for_each(|(_, loads)| self.waiting.extend_from_slice(loads));
+        self.waiting.sort_by_key(|load| VirtualTime::new(load.time, load.round));
+        self.add_before(self.open_spans.iter().map(|&(_, start)| start).fold(Time::NEVER, Ord::min));
+    }
+
+    /// Takes in the waiting loads that are earlier than `time`.
+    fn add_before(&mut self, time: Time) {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        for load in waiting.drain(..waiting.partition_point(|load| load.time < time)) {
+            self.add(VirtualTime::new(load.time, load.round), load.lp, load.work, load.imminent);
+        }
+        self.waiting = waiting;
     }
 
     /// The metrics of all that it has taken.
     pub fn finish(mut self) -> Metrics {
+        self.add_before(Time::NEVER);
         self.end_cycle();
         self.end_time();
         let [theoretical_speedup, optimal_speedup] = self.of_run.map(Mean::or_one);
@@ -112,8 +154,9 @@ impl Meter {
         self.parallelism.add(parallelism);
         // These are equations 4 and 7 of Herbez, Ramat and Quesnel.
         // A cycle of external events alone has no imminent model, and so no speedup.
-        let speedups =
-            self.imminent.take().map(|(total, most)| [most, total.div_ceil(lps)].map(|n| total as f64 / n as f64));
+        let speedups = self.imminent.take().map(|(total, most)| {
+            [most, if total <= lps { 1 } else { total.div_ceil(lps) }].map(|n| total as f64 / n as f64)
+        });
         self.of_time.iter_mut().zip(speedups.into_iter().flatten()).for_each(|(mean, speedup)| mean.add(speedup));
         self.series.add(self.now, parallelism, speedups);
     }

@@ -51,6 +51,9 @@ impl NetworkBuilder {
     /// Records a topic throughout the model.
     pub fn listen(&mut self, topic: Topic) -> &mut Self {
         self.topics.insert(topic);
+        if topic == Topic::Metrics {
+            self.topics.insert(Topic::Load);
+        }
         self
     }
 

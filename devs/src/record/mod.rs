@@ -12,6 +12,7 @@ pub use self::{
     order::InOrder,
 };
 use crate::{
+    metrics::LoadSpan,
     network::{AtomicId, ComponentId, Place, PortId},
     value::Value,
 };
@@ -32,6 +33,8 @@ pub enum Topic {
     Messages,
     /// The [`Entry::Load`]s that a [`Meter`](crate::Meter) adds up. These depend on the partition.
     Load,
+    /// The same loads for a meter alone, at a fraction of the cost: most come packed in [`Entry::LoadSpan`]s.
+    Metrics,
 }
 
 /// The output type of both simulators. [`InOrder`] puts records in the model's own order.
@@ -117,6 +120,8 @@ pub enum Entry {
     Warning(String),
     /// A model failed. [`InOrder`] ends the records before this half of the round, and the run's error tells the rest.
     Failure,
+    /// The loads of many rounds, under [`Topic::Metrics`].
+    LoadSpan(Box<LoadSpan>),
 }
 
 /// A function that changes the state of an atomic model.

@@ -78,7 +78,7 @@ impl Record {
             Entry::Output { port, .. } => (2, 0, !port.get()),
             Entry::Input { port, .. } => (2, 1, port.get()),
             Entry::Transition { .. } => (3, 0, 0),
-            Entry::Message(_) | Entry::Load { .. } => (4, 0, 0),
+            Entry::Message(_) | Entry::Load { .. } | Entry::LoadSpan(_) => (4, 0, 0),
         };
         (self.phase, self.place, class, self.order, stage, port)
     }

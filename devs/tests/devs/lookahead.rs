@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
-use warpdevs_devs::{Atomic, Bag, Component, Context, Coupled, Network, Outputs, Port, Random, Time, Topic};
+use warpdevs_devs::{
+    Atomic, Bag, Component, Context, Coupled, Entry, Meter, Network, NetworkBuilder, Outputs, Port, Random, Time, Topic,
+};
 use warpdevs_kernel::{Checkpoint, LpId, Partition};
 
 use crate::{
@@ -126,7 +128,7 @@ fn an_output_that_was_sent_ahead_and_is_then_dropped_is_reported() {
 }
 
 /// A ring of conveyors with a few cross couplings and busy mixers. `declare` says what each conveyor promises.
-fn ring(seed: u64, size: u32, declare: impl Fn(Component, Time) -> Component) -> Network {
+fn describe_ring(seed: u64, size: u32, declare: impl Fn(Component, Time) -> Component) -> NetworkBuilder {
     let (mut top, mut random) = (Coupled::new(), Random::new(seed, 0));
     for number in 0..size {
         // Half of the rings have many ties, and the others hardly any.
@@ -149,7 +151,11 @@ fn ring(seed: u64, size: u32, declare: impl Fn(Component, Time) -> Component) ->
         builder.listen(Topic::Inputs).listen(Topic::Transitions);
     }
     builder.watch(&["c0"], "out");
-    builder.build().unwrap()
+    builder
+}
+
+fn ring(seed: u64, size: u32, declare: impl Fn(Component, Time) -> Component) -> Network {
+    describe_ring(seed, size, declare).build().unwrap()
 }
 
 const DECLARATIONS: [fn(Component, Time) -> Component; 3] =
@@ -230,4 +236,26 @@ fn a_lookahead_gives_a_window_its_width_and_unconnected_lps_need_no_promises() {
     let network = Network::new(top).unwrap();
     let run = Run { way: WAYS[3], partition: network.default_partition(4), ..Run::sequential(&network) };
     assert_eq!(run.go().report().statistics.null_messages, 0);
+}
+
+#[test]
+fn packed_loads_give_the_metrics_of_single_ones() {
+    let mut packed = 0;
+    for (seed, declare) in [(1, DECLARATIONS[1]), (1, DECLARATIONS[2]), (2, DECLARATIONS[2])] {
+        let mut metrics = |topic, protocol| {
+            let mut builder = describe_ring(seed, 60, declare);
+            builder.listen(topic);
+            let network = builder.build().unwrap();
+            let (way, partition) = ((Simulator::Flat, protocol), network.default_partition(2));
+            let records = Run { way, partition, until: secs(12), ..Run::sequential(&network) }.go().records;
+            packed += records.iter().filter(|output| matches!(output.value.entry(), Entry::LoadSpan(_))).count();
+            let mut meter = Meter::new(2);
+            records.chunk_by(|a, b| a.time.time() == b.time.time()).for_each(|batch| meter.record(batch));
+            meter.finish()
+        };
+        let expected = metrics(Topic::Load, Under::Conservative);
+        assert_eq!(metrics(Topic::Metrics, Under::Conservative), expected);
+        assert_eq!(metrics(Topic::Metrics, Under::TimeWarp), expected);
+    }
+    assert!(packed > 100, "{packed}");
 }

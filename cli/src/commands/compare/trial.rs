@@ -77,7 +77,7 @@ impl Trial {
         };
         let listen = &|builder: &mut NetworkBuilder| {
             if self.is_metered {
-                builder.listen(Topic::Load);
+                builder.listen(Topic::Metrics);
             }
         };
         let model = Request { lps, listen, ..flags.request(context) }.load()?;

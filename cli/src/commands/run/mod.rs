@@ -108,7 +108,7 @@ fn load(flags: &Flags, context: &Context, lps: u32) -> Result<Loaded, Failure> {
         }
         // On one LP every metric is 1, which is also what a meter says of no records.
         if flags.is_metered() && lps > 1 {
-            builder.listen(Topic::Load);
+            builder.listen(Topic::Metrics);
         }
     };
     let (partition, ranks, memory_limit) =
