@@ -39,6 +39,9 @@ impl fmt::Display for Summary<'_> {
             ["internal_transitions", "external_transitions"].map(|key| counters.get(key))
         {
             writeln!(f, "transitions {} internal, {} external", grouped(internal), grouped(external))?;
+        } else if counters.iter().next().is_some() {
+            let counts: Vec<String> = counters.iter().map(|(name, count)| format!("{name} {count}")).collect();
+            writeln!(f, "counts      {}", counts.join(", "))?;
         }
         let efficiency = 100.0 * statistics.efficiency();
         writeln!(f, "efficiency  {efficiency:.1}%, {} rollbacks", grouped(statistics.rollbacks))?;

@@ -126,6 +126,18 @@ fn a_layer_and_a_port_can_be_chosen() {
 }
 
 #[test]
+fn a_picture_shows_the_port_that_changes_most() {
+    let sandbox = Sandbox::new();
+    let model = SHIFT.replace("(2,3)", "(2,3) neighborPorts : flag count").replace("initialRowValue", "x");
+    sandbox.write("a.ma", model.replace("{ (0,-1) }", "{ ~flag := 1; ~count := (0,0)~count + 1; }"));
+    sandbox.succeed("run a.ma -t 1 -l a.log");
+    for source in ["a.ma -t 1", "a.ma", "a.log"] {
+        assert!(sandbox.succeed(&format!("draw {source} -o a.png")).stderr.contains("drawn is count;"), "{source}");
+    }
+    assert!(sandbox.succeed("draw a.ma -t 1 --format csv").stderr.contains("drawn is flag;"));
+}
+
+#[test]
 fn what_cannot_be_drawn_is_refused_and_no_input_is_overwritten() {
     let sandbox = shifting();
     sandbox.fail("draw phold", 1, &["no cells"]);

@@ -44,6 +44,7 @@ fn a_netlist_runs_by_its_name_to_a_time_with_a_unit() {
     assert_eq!([&stats["signal_changes"], &stats["checksum"]], [9, 1001 + 2001 + 3001 + 4001]);
     assert_eq!(sandbox.stats("circuit --set netlist=toggle.bench --until 5us")["digest"], stats["digest"]);
     assert!(sandbox.succeed("run toggle.bench --until 2500ns").stdout.contains("at 2.5 µs: reached the stop time"));
+    assert!(sandbox.succeed("run toggle.bench --set cycles=5").stdout.contains("signal_changes 9"));
     sandbox.fail("run toggle.bench --until 5parsecs", 2, &["ns, us, ms, s, min"]);
 }
 

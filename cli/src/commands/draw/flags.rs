@@ -40,7 +40,7 @@ pub(crate) struct Flags {
     /// The cell space [default: the first]
     #[arg(short = 'c', long, value_name = "NAME", help_heading = "What is drawn")]
     pub(super) space: Option<String>,
-    /// A neighbour port, or `out` for the plain value [default: the first neighbour port; in text, `out`]
+    /// A neighbour port, or `out` for the plain value [default: the one that changes most; in CSV the first; in text `out`]
     #[arg(short = 'n', long, value_name = "NAME", help_heading = "What is drawn")]
     pub(super) port: Option<String>,
     /// One layer, by its coordinates after the first two, from 0 [default: all, side by side]

@@ -1,6 +1,7 @@
 //! `warpdevs draw`: a [`Source`] feeds a [`Camera`], whose frames go to a [`Screen`]: straight out as text, or onto a
 //! [`Reel`] that becomes a picture once all its values are known.
 
+mod activity;
 mod flags;
 mod source;
 mod terminal;
@@ -20,6 +21,7 @@ use warpdevs_kernel::Time;
 
 pub(super) use self::flags::Flags;
 use self::{
+    activity::Activity,
     source::Source,
     text::{Csv, Drawlog},
 };
@@ -141,11 +143,24 @@ impl<'a> FramePlan<'a> {
             Some(log) => Candidate::survey(log)?,
             None => spaces.iter().map(Candidate::of).collect(),
         };
+        let until = flags.until.or(model.filter(|_| log.is_none()).and_then(|model| model.stop_time));
+        let busiest_port = |subject: &Subject| {
+            let (space, until) =
+                (spaces.iter().find(|space| space.name() == subject.space), until.unwrap_or(Time::NEVER));
+            match (log, model.map(|model| &model.body)) {
+                // A script that reads the table must be able to tell which port it holds.
+                _ if format == Format::Csv => None,
+                (Some(log), _) => Activity::of_log(log, subject, until).busiest(),
+                (_, Some(Body::Devs(network))) => Activity::of_run(network, space?, flags.seed, until).busiest(),
+                _ => None,
+            }
+        };
         let subject = subject::choose(
             &candidates,
             flags.space.as_deref(),
             flags.port.as_deref(),
             format == Format::Text,
+            busiest_port,
             console,
         )?;
         let space = spaces.iter().find(|space| space.name() == subject.space);
@@ -156,7 +171,6 @@ impl<'a> FramePlan<'a> {
             }
             _ => return Err(Failure::new("there are no cells to draw")),
         };
-        let until = flags.until.or(model.filter(|_| log.is_none()).and_then(|model| model.stop_time));
         if until.is_some_and(|until| until < flags.from) {
             return Err(Failure::usage("--from is after the stop time"));
         }

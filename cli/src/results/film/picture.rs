@@ -47,7 +47,7 @@ impl<'a> Picture<'a> {
         let (Body::Devs(network), Some(space)) = (&model.body, model.contents.spaces().first()) else {
             return Err(Failure::usage(format!("{} has no cell space for --picture", model.name)));
         };
-        let subject = subject::choose(&[Candidate::of(space)], None, None, false, console)?;
+        let subject = subject::choose(&[Candidate::of(space)], None, None, false, |_| None, console)?;
         let frames = if format == Format::Png { 1 } else { FRAMES as usize };
         let reel = Reel::new(&subject, &subject::layers(&subject, &[])?, frames);
         Ok(Picture {

@@ -33,10 +33,15 @@ impl<'a> Plate<'a> {
         let cell = (side / longer(across)).clamp(1, 48);
         let label = if reel.layers[0].is_empty() { 0 } else { LINE + 2 };
         let names = reel.layers.iter().map(|layer| text_width(&layer_name(layer))).max().unwrap_or(0);
-        let pitch = ((reel.columns * cell).max(names) + MARGIN, label + reel.rows * cell + MARGIN);
+        let rows = numbers(reel.rows, reel.gaps.0, cell, 2 * LINE);
+        let widest_column = text_width(&(reel.columns * reel.gaps.1).to_string());
+        let columns = numbers(reel.columns, reel.gaps.1, cell, widest_column + 2 * LETTER);
+        let gutter = rows.iter().map(|(_, text)| text_width(text)).max().unwrap_or(0) + LETTER / 2;
+        let pitch = (gutter + (reel.columns * cell).max(names) + MARGIN, label + reel.rows * cell + LINE + MARGIN);
         let top = MARGIN + LINE + MARGIN / 2;
-        let corners: Vec<_> =
-            (0..count).map(|at| (MARGIN + at % across * pitch.0, top + label + at / across * pitch.1)).collect();
+        let corners: Vec<_> = (0..count)
+            .map(|at| (MARGIN + gutter + at % across * pitch.0, top + label + at / across * pitch.1))
+            .collect();
 
         let width = (MARGIN + across * pitch.0).max(LEAST_WIDTH);
         let legend = legend(reel, scale, width - 2 * MARGIN);
@@ -49,6 +54,12 @@ impl<'a> Plate<'a> {
         for (&(x, y), layer) in corners.iter().zip(&reel.layers) {
             background.write((x, y - label), &layer_name(layer));
             background.fill((x - 1, y - 1), (reel.columns * cell + 2, reel.rows * cell + 2), INK / 2);
+            for (middle, text) in &rows {
+                background.write((x - LETTER / 2 - text_width(text), y + middle.saturating_sub(LINE / 2)), text);
+            }
+            for (middle, text) in &columns {
+                background.write(((x + middle).saturating_sub(text_width(text) / 2), y + reel.rows * cell + 2), text);
+            }
         }
         Plate { reel, scale, background, cell, corners }
     }
@@ -69,6 +80,14 @@ impl<'a> Plate<'a> {
         }
         canvas
     }
+}
+
+/// Round numbers for `count` rows or columns of `cell` pixels, each of which stands for `gap` of the space's. A number
+/// comes with the pixel that it belongs to, and these are at least `room` apart.
+fn numbers(count: usize, gap: usize, cell: usize, room: usize) -> Vec<(usize, String)> {
+    let mut steps = (0..10).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
+    let step = steps.find(|step| step * cell >= room * gap).unwrap_or(usize::MAX);
+    (0..=(count - 1) * gap).step_by(step).map(|number| (number / gap * cell + cell / 2, number.to_string())).collect()
 }
 
 pub(crate) fn layer_name(coordinates: &str) -> String {
@@ -102,4 +121,14 @@ fn legend(reel: &Reel, scale: &Scale, width: usize) -> Canvas {
         canvas.write((x + KEY + LETTER, y), text);
     }
     canvas
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn rows_are_numbered_as_in_the_space_even_where_it_is_sampled() {
+        let numbers = |count, gap, cell| format!("{:?}", super::numbers(count, gap, cell, 32));
+        assert_eq!(numbers(2, 1, 48), r#"[(24, "0"), (72, "1")]"#);
+        assert_eq!(numbers(120, 4, 1), r#"[(0, "0"), (50, "200"), (100, "400")]"#);
+    }
 }

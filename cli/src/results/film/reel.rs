@@ -29,6 +29,8 @@ pub(crate) struct Reel {
     pub(crate) title: String,
     pub(crate) rows: usize,
     pub(crate) columns: usize,
+    /// How many of the space's rows, and of its columns, each one of a frame stands for.
+    pub(super) gaps: (usize, usize),
     /// What each layer is called; a flat space has one, without a name.
     pub(crate) layers: Vec<String>,
     pub(crate) frames: Vec<Frame>,
@@ -55,6 +57,7 @@ impl Reel {
             title: subject.title(),
             rows: height.div_ceil(down),
             columns: width.div_ceil(across),
+            gaps: (down, across),
             layers: layers.iter().map(|&layer| listed(&subject.coordinates(layer)[2..])).collect(),
             frames: Vec::new(),
             shown: 0,

@@ -107,13 +107,16 @@ impl Candidate {
     }
 }
 
-/// `prefer_plain` makes the plain value the default even where there are neighbour ports. Models with those
-/// seldom use it.
+/// Finds the space and the port that the user has named, or else the first of each.
+///
+/// `prefer_plain` makes the plain value the default even where there are neighbour ports. Models with those seldom use
+/// it. Where there are several, `advise` may name a better one than the first.
 pub(crate) fn choose(
     spaces: &[Candidate],
     space: Option<&str>,
     port: Option<&str>,
     prefer_plain: bool,
+    advise: impl FnOnce(&Subject) -> Option<String>,
     console: &Console,
 ) -> Result<Subject, Failure> {
     let Some(found) = spaces.iter().find(|found| space.is_none_or(|name| found.name.eq_ignore_ascii_case(name))) else {
@@ -138,10 +141,15 @@ pub(crate) fn choose(
         let (space, port) = (&found.name, port.unwrap_or_default());
         return Err(Failure::usage(format!("`{space}` has no port `{port}`, only {names}")));
     };
-    if let (None, Some(name)) = (port, chosen.strip_prefix("out_")) {
+    let mut subject = Subject { space: found.name.clone(), port: chosen.clone(), dims: found.dims.clone() };
+    if port.is_none() && chosen.starts_with("out_") {
+        if found.ports.iter().filter(|port| port.starts_with("out_")).count() > 1 {
+            subject.port = advise(&subject).unwrap_or(subject.port);
+        }
+        let name = subject.port.strip_prefix("out_").unwrap_or(&subject.port);
         console.note(format_args!("the port drawn is {name}; `draw --port` takes any of {names}"));
     }
-    Ok(Subject { space: found.name.clone(), port: chosen.clone(), dims: found.dims.clone() })
+    Ok(subject)
 }
 
 /// The layer with these coordinates, or without any, all layers.
