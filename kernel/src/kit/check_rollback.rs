@@ -57,11 +57,11 @@ impl<M: Model> Process<M, ()> for CheckRollback {
 
 fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Result<(), &'static str> {
     let target = events[0].id.target;
-    let (index, emitted) = (lp.index_of(target), lp.effects.emitted.len());
+    let (index, emitted) = (lp.index_of(target), lp.destinations.emitted.len());
     let state = |lp: &Lp<'_, M>| digest_of(|digest| lp.slots[index].digest(target, M::LAYERED, digest));
     let hash = |sent: &[Event<M::Message>]| digest_of(|digest| digest.add(Key::new(0, 0), sent));
     let mut sent = Vec::new();
-    let given = |lp: &Lp<'_, M>| digest_of(|digest| digest.add(Key::new(0, 0), &lp.effects.emitted[emitted..]));
+    let given = |lp: &Lp<'_, M>| digest_of(|digest| digest.add(Key::new(0, 0), &lp.destinations.emitted[emitted..]));
 
     let before = state(lp);
     let slot = &mut lp.slots[index];
@@ -72,7 +72,7 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
     let first = (state(lp), hash(&sent), given(lp));
 
     sent.clear();
-    lp.effects.emitted.truncate(emitted);
+    lp.destinations.emitted.truncate(emitted);
     let slot = &mut lp.slots[index];
     slot.ledger = ledger;
     match copy {
@@ -88,7 +88,7 @@ fn run_twice<M: Model>(lp: &mut Lp<'_, M>, events: &[Event<M::Message>]) -> Resu
 
     lp.run_held(index, events, &mut sent);
     let sent_again = hash(&sent);
-    sent.into_iter().for_each(|event| lp.effects.queue.push(event));
+    sent.into_iter().for_each(|event| lp.destinations.queue.push(event));
     match first {
         (_, _, first) if first != given(lp) => Err("its output is another when the bag runs again after a rollback"),
         (_, first, _) if first != sent_again => Err("it sends other events when the bag runs again after a rollback"),

@@ -9,7 +9,7 @@ use crate::{
     Counters, Digest, Error, Fault, Key, Lookahead, LpId, Model, Object, ObjectId, Partition, RecordError, Records,
     State, Statistics, Time, VirtualTime,
     event::{BagKey, Event, EventId},
-    model::{Effects, Environment, Grant, Ledger, Route, sift_cancelled},
+    model::{Destinations, Environment, Grant, Ledger, Route, sift_cancelled},
     protocol::Memory,
     queue::InputQueue,
     unwind::catch_panic,
@@ -78,7 +78,7 @@ impl<'m, M: Model> Lp<'m, M> {
             environment: Environment { model, objects, links, seed, round_limit, incarnation, checks_lookahead: false },
             slots,
             anti_messages: AntiMessages::new(),
-            effects: Effects {
+            destinations: Destinations {
                 directory,
                 queue: InputQueue::new(),
                 outbox: Vec::new(),
@@ -124,7 +124,7 @@ impl<'m, M: Model> Lp<'m, M> {
                         return Err(RecordError::new(ledger_key(target), format!("holds an event for {time}")));
                     }
                     let id = EventId { time, target, sender, sequence, incarnation: 0 };
-                    self.effects.queue.push(Event { id, message });
+                    self.destinations.queue.push(Event { id, message });
                 }
             }
         }
@@ -144,7 +144,7 @@ impl<'m, M: Model> Lp<'m, M> {
     /// Checks that the protocol has run all that is before the end and nothing else, and returns the time of the next
     /// event. It is called again if more packets arrive.
     pub(crate) fn halt(&mut self) -> Result<VirtualTime, Error> {
-        if let Some(orphan) = self.anti_messages.sweep(&mut self.effects.queue) {
+        if let Some(orphan) = self.anti_messages.sweep(&mut self.destinations.queue) {
             return Err(self.orphan(orphan));
         }
         self.drop_cancelled_timers();
@@ -162,7 +162,7 @@ impl<'m, M: Model> Lp<'m, M> {
 
     /// Drops the cancelled timers before the first event that is to run, since they must not keep a run going.
     fn drop_cancelled_timers(&mut self) {
-        let (queue, mut events) = (&mut self.effects.queue, Vec::new());
+        let (queue, mut events) = (&mut self.destinations.queue, Vec::new());
         while events.is_empty() && queue.len() > 0 {
             let bag = queue.next_bag();
             queue.pop_bag(bag, &mut events);
@@ -175,7 +175,7 @@ impl<'m, M: Model> Lp<'m, M> {
     /// The pending events, in no order, without the cancelled timers and their tombstones.
     fn live_events(&self) -> Vec<&Event<M::Message>> {
         let timer = |event: &Event<M::Message>| (event.id.target, event.id.sequence);
-        let queue = &self.effects.queue;
+        let queue = &self.destinations.queue;
         let cancelled: FxHashSet<_> = queue.events().filter(|event| event.id.is_tombstone()).map(timer).collect();
         queue.events().filter(|event| !(event.id.is_own() && cancelled.contains(&timer(event)))).collect()
     }

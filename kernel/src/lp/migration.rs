@@ -59,7 +59,7 @@ impl<'m, M: Model> Lp<'m, M> {
     /// Takes all objects and events out of this LP, which must have halted.
     pub(crate) fn disband(&mut self) -> MigrantsOf<M> {
         let objects = self.partition.members(self.id).zip(mem::take(&mut self.slots)).collect();
-        Migrants { objects, events: self.effects.queue.take_all() }
+        Migrants { objects, events: self.destinations.queue.take_all() }
     }
 
     /// Makes an LP of the migrants, which must be its members. All up to `latest` has run, and nothing else before `end`.
@@ -83,7 +83,7 @@ impl<'m, M: Model> Lp<'m, M> {
         }
         let slots = objects.into_iter().map(|(_, slot)| slot).collect();
         let mut lp = Self::of_slots(model, partition, id, seed, round_limit, slots)?;
-        events.into_iter().flatten().for_each(|event| lp.effects.queue.push(event));
+        events.into_iter().flatten().for_each(|event| lp.destinations.queue.push(event));
         (lp.latest, lp.end, lp.environment.checks_lookahead) = (latest, end, true);
         Ok(lp)
     }

@@ -24,7 +24,7 @@ pub(crate) use self::{
 use crate::{
     Bag, Context, Error, Lookahead, LpId, Model, Object, ObjectId, Partition, Restriction, Statistics, VirtualTime,
     event::{BagKey, Event, EventId},
-    model::{Effects, Environment, Grant, Ledger, Route, sift_cancelled},
+    model::{Destinations, Environment, Grant, Ledger, Route, sift_cancelled},
     output::Emission,
     prefetch::prefetch_whole,
     protocol::Memory,
@@ -43,7 +43,7 @@ pub struct Lp<'m, M: Model> {
     pub(crate) environment: Environment<'m, M>,
     pub(crate) slots: Vec<Slot<M::Object>>,
     anti_messages: AntiMessages,
-    pub(crate) effects: Effects<M>,
+    pub(crate) destinations: Destinations<M>,
     /// An empty buffer to reuse.
     pub(crate) scratch: Vec<Event<M::Message>>,
     scratch_times: Vec<VirtualTime>,
@@ -131,14 +131,14 @@ impl<M: Model> Lp<'_, M> {
     #[inline]
     pub fn enqueue(&mut self, event: Event<M::Message>) -> Result<(), Error> {
         self.admit(event.id)?;
-        self.effects.queue.push(event);
+        self.destinations.queue.push(event);
         Ok(())
     }
 
     /// Puts an anti-message in the queue, after its event. The two annihilate when their turn comes.
     pub fn cancel(&mut self, id: EventId) -> Result<(), Error> {
         self.admit(id)?;
-        self.anti_messages.push(id, &mut self.effects.queue);
+        self.anti_messages.push(id, &mut self.destinations.queue);
         Ok(())
     }
 
@@ -209,7 +209,7 @@ impl<M: Model> Lp<'_, M> {
 
     /// Empties the queue, for a protocol that keeps events in an order of its own.
     pub fn take_pending(&mut self) -> Result<Vec<Event<M::Message>>, Error> {
-        let mut events = Vec::with_capacity(self.effects.queue.len());
+        let mut events = Vec::with_capacity(self.destinations.queue.len());
         while let bag = self.next_bag()
             && bag != BagKey::NONE
         {
@@ -225,7 +225,7 @@ impl<M: Model> Lp<'_, M> {
 
     #[inline(always)]
     pub(crate) fn next_bag(&mut self) -> BagKey {
-        self.effects.queue.next_bag().min(self.anti_messages.first())
+        self.destinations.queue.next_bag().min(self.anti_messages.first())
     }
 
     /// Moves the events of the next bag that are to run to the end of `events`, and tells whether there are any.
@@ -256,10 +256,10 @@ impl<M: Model> Lp<'_, M> {
         if self.anti_messages.first() == bag {
             return self
                 .anti_messages
-                .annihilate(&mut self.effects.queue, events)
+                .annihilate(&mut self.destinations.queue, events)
                 .map_err(|orphan| self.orphan(orphan));
         }
-        self.effects.queue.pop_bag(bag, events);
+        self.destinations.queue.pop_bag(bag, events);
         Ok(true)
     }
 
@@ -268,15 +268,15 @@ impl<M: Model> Lp<'_, M> {
     #[inline(always)]
     pub(crate) fn grant(&mut self, horizon: BagKey, budget: usize, speculating: Option<usize>) {
         if M::LAYERED {
-            let before = speculating.map(|index| (self.slots[index].ledger.sent, self.effects.emitted.len()));
-            self.effects.grant = Grant::new(horizon.min(self.anti_messages.first()), budget, before);
+            let before = speculating.map(|index| (self.slots[index].ledger.sent, self.destinations.emitted.len()));
+            self.destinations.grant = Grant::new(horizon.min(self.anti_messages.first()), budget, before);
         }
     }
 
     /// The number of further times that the call which began at `start` has visited, and where it has ended.
     #[inline(always)]
     pub(crate) fn close_grant(&mut self, start: VirtualTime) -> (usize, VirtualTime) {
-        if M::LAYERED { self.effects.grant.close(start) } else { (0, start) }
+        if M::LAYERED { self.destinations.grant.close(start) } else { (0, start) }
     }
 
     /// The restriction of each object, in the order of `slots`.
@@ -287,12 +287,12 @@ impl<M: Model> Lp<'_, M> {
     /// The place in `slots` of one of this LP's objects.
     #[inline(always)]
     pub(crate) fn index_of(&self, object: ObjectId) -> usize {
-        self.effects.directory.index_of(object)
+        self.destinations.directory.index_of(object)
     }
 
     #[inline(always)]
     pub(crate) fn is_local(&self, object: ObjectId) -> bool {
-        self.effects.directory.holds(object)
+        self.destinations.directory.holds(object)
     }
 
     #[inline(always)]
@@ -308,7 +308,7 @@ impl<M: Model> Lp<'_, M> {
 
     #[inline(always)]
     fn prefetch_at(&self, distance: usize) -> usize {
-        let Some(object) = self.effects.queue.upcoming(distance) else { return usize::MAX };
+        let Some(object) = self.destinations.queue.upcoming(distance) else { return usize::MAX };
         let index = self.index_of(object);
         // Checking the index would cost more than to ask for an address that holds nothing.
         prefetch_whole(self.slots.as_ptr().wrapping_add(index));
@@ -343,7 +343,7 @@ impl<M: Model> Lp<'_, M> {
         let mut context = Context {
             environment: &self.environment,
             ledger,
-            effects: &mut self.effects,
+            destinations: &mut self.destinations,
             route,
             id,
             index,
@@ -358,7 +358,7 @@ impl<M: Model> Lp<'_, M> {
     /// Gives the events for other LPs to `send`.
     #[inline]
     pub(crate) fn dispatch(&mut self, mut send: impl FnMut(LpId, VirtualTime, Event<M::Message>)) {
-        for (event, sent_at) in self.effects.outbox.drain(..).zip(self.effects.sent_at.drain(..)) {
+        for (event, sent_at) in self.destinations.outbox.drain(..).zip(self.destinations.sent_at.drain(..)) {
             send(self.partition.owner(event.id.target), sent_at, event);
         }
     }
@@ -366,7 +366,8 @@ impl<M: Model> Lp<'_, M> {
     /// Takes the emissions that are before the frontier, in the order in which the user sees them.
     pub(crate) fn take_committed(&mut self) -> Vec<Emission<M::Output>> {
         let frontier = self.frontier;
-        let mut committed: Vec<_> = self.effects.emitted.extract_if(.., |emission| emission.time < frontier).collect();
+        let mut committed: Vec<_> =
+            self.destinations.emitted.extract_if(.., |emission| emission.time < frontier).collect();
         committed.sort_by_key(|emission| (emission.time, emission.object));
         committed
     }

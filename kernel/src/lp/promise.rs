@@ -41,7 +41,7 @@ impl<M: Model> Lp<'_, M> {
 
         let (mut is_in_vain, mut effort) = (false, self.surveyed);
         effort += (self.pace.time_of(1).as_nanos() / SURVEY_COST.as_nanos()) as usize;
-        for (floor, event) in self.effects.queue.survey(next) {
+        for (floor, event) in self.destinations.queue.survey(next) {
             let channels = || outputs.iter().map(|channel| floor.after(channel.lookahead()));
             if channels().zip(&*promises).all(|(earliest, &promise)| earliest >= promise) {
                 break;
@@ -112,7 +112,7 @@ impl<M: Model> Lp<'_, M> {
             Distances::new(&Subgraph {
                 links,
                 reactions: self.partition.members(self.id).map(|member| model.lookahead(member).reaction()).collect(),
-                directory: &self.effects.directory,
+                directory: &self.destinations.directory,
                 partition: &self.partition,
                 topology: &self.topology,
             })

@@ -44,15 +44,15 @@ impl<M: Model> Context<'_, M> {
     /// pending that is no later, and return.
     #[inline(always)]
     pub fn advance_to(&mut self, time: VirtualTime) -> bool {
-        let (bag, effects) = (BagKey::new(time, self.id), &mut *self.effects);
-        let grant = &mut effects.grant;
+        let (bag, destinations) = (BagKey::new(time, self.id), &mut *self.destinations);
+        let grant = &mut destinations.grant;
         let is_new_time = time.time() > self.now.time();
         let is_granted = (if is_new_time { grant.visited } else { 0 }) < grant.budget
             && bag < grant.horizon
             && time > self.now
-            && grant.speculative.is_none_or(|before| before == (self.ledger.sent, effects.emitted.len()))
+            && grant.speculative.is_none_or(|before| before == (self.ledger.sent, destinations.emitted.len()))
             && !self.ledger.is_suspended()
-            && (effects.queue.len() == 0 || bag < effects.queue.next_bag());
+            && (destinations.queue.len() == 0 || bag < destinations.queue.next_bag());
         if is_granted {
             grant.visited += usize::from(is_new_time);
             (grant.reached, self.now) = (Some(time), time);

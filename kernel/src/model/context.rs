@@ -54,7 +54,7 @@ pub(crate) struct Environment<'m, M> {
 }
 
 /// Where the events and outputs of calls go.
-pub(crate) struct Effects<M: Model> {
+pub(crate) struct Destinations<M: Model> {
     pub(crate) directory: Directory,
     pub(crate) queue: InputQueue<M::Message>,
     /// Events for other LPs, and the time at which each was sent.
@@ -64,7 +64,7 @@ pub(crate) struct Effects<M: Model> {
     pub(crate) grant: Grant,
 }
 
-impl<M: Model> Effects<M> {
+impl<M: Model> Destinations<M> {
     /// The vector onto which the caller must push an event for that bag.
     #[inline(always)]
     pub(crate) fn admit(&mut self, sent_at: VirtualTime, bag: BagKey) -> &mut Vec<Event<M::Message>> {
@@ -91,7 +91,7 @@ pub(crate) enum Route<'a, T> {
 pub struct Context<'a, M: Model> {
     pub(crate) environment: &'a Environment<'a, M>,
     pub(crate) ledger: &'a mut Ledger,
-    pub(crate) effects: &'a mut Effects<M>,
+    pub(crate) destinations: &'a mut Destinations<M>,
     pub(crate) route: Route<'a, M::Message>,
     pub(crate) id: ObjectId,
     /// The object's place on its LP.
@@ -161,7 +161,7 @@ impl<'a, M: Model> Context<'a, M> {
         }
         let place = match &mut self.route {
             Route::Held(events) => events,
-            Route::Posted | Route::Noted(_) => self.effects.admit(self.now, id.bag()),
+            Route::Posted | Route::Noted(_) => self.destinations.admit(self.now, id.bag()),
         };
         place.push(Event { id, message });
     }
@@ -201,7 +201,7 @@ impl<'a, M: Model> Context<'a, M> {
         Context {
             environment,
             ledger: self.ledger,
-            effects: self.effects,
+            destinations: self.destinations,
             route: Route::Posted,
             id,
             index,
@@ -211,7 +211,7 @@ impl<'a, M: Model> Context<'a, M> {
     }
 
     fn emit(&mut self, content: Content<M::Output>) {
-        self.effects.emitted.push(Emission { time: self.now, object: self.id, content });
+        self.destinations.emitted.push(Emission { time: self.now, object: self.id, content });
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 pub(crate) use self::{
     advance::Grant,
-    context::{Effects, Environment, Ledger, Route},
+    context::{Destinations, Environment, Ledger, Route},
     timer::sift_cancelled,
 };
 pub use self::{

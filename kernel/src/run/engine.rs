@@ -159,7 +159,7 @@ impl<M: Model> Engine for Typed<'_, M> {
     fn take_committed(&mut self) -> (Progress, Option<Batch>) {
         let lp = &mut self.lp;
         let (processed, undone) = (lp.statistics.processed_events, lp.statistics.undone_events);
-        let mut emissions = if lp.effects.emitted.is_empty() { Vec::new() } else { lp.take_committed() };
+        let mut emissions = if lp.destinations.emitted.is_empty() { Vec::new() } else { lp.take_committed() };
         let faults = emissions.iter_mut().filter_map(|emission| match &mut emission.content {
             Content::Fault(fault) => Some(fault),
             _ => None,

@@ -99,7 +99,7 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
             lp.initialize(&mut |_, _| unreachable!("there is no other LP"));
             let (mut events, mut held, mut sent, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
             loop {
-                for emission in lp.effects.emitted.drain(..) {
+                for emission in lp.destinations.emitted.drain(..) {
                     if let Content::Fault(fault) = emission.content {
                         return Err(Error::Model(*fault));
                     }
@@ -122,7 +122,7 @@ impl<M: Model, P: Protocol> Simulation<'_, M, P> {
                 let mark = visit(activity, events.iter().map(|event| event.id.incarnation).fold(0, Ord::max));
                 for mut event in held.drain(..) {
                     event.id.incarnation = mark;
-                    lp.effects.queue.push(event);
+                    lp.destinations.queue.push(event);
                 }
             }
         };

@@ -53,7 +53,7 @@ impl<M: Model> History<M> {
             segment.sent.push(standing.unwrap_or(event.id));
             segment.messages.push(event.message.clone());
             if standing.is_none() {
-                lp.effects.admit(bag.time(), event.id.bag()).push(event);
+                lp.destinations.admit(bag.time(), event.id.bag()).push(event);
             }
         }
         undone.try_for_each(|earlier| self.cancel(lp, bag.time(), earlier.id))

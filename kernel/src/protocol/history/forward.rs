@@ -90,7 +90,7 @@ impl<M: Model> History<M> {
         let segment = &mut self.segments[self.open as usize];
         Recorder {
             first_record: segment.records.len(),
-            emitted: lp.effects.emitted.len(),
+            emitted: lp.destinations.emitted.len(),
             coasts_from: self.gvt.max(lp.last_for_good.time().after(Time::ZERO)),
             number: self.open,
             segment,
@@ -179,9 +179,11 @@ impl<M: Model> Recorder<'_, M> {
     /// Holds back the outputs, warnings and faults of the bag that has just run, until it commits.
     #[inline(always)]
     fn keep_emissions(&mut self, lp: &mut Lp<'_, M>) {
-        if lp.effects.emitted.len() > self.emitted {
+        if lp.destinations.emitted.len() > self.emitted {
             let record = self.segment.records.len() as u32 - 1;
-            self.segment.emitted.extend(lp.effects.emitted.drain(self.emitted..).map(|emission| (record, emission)));
+            self.segment
+                .emitted
+                .extend(lp.destinations.emitted.drain(self.emitted..).map(|emission| (record, emission)));
         }
     }
 }

@@ -77,7 +77,7 @@ impl<M: Model> Segment<M> {
         }
         let is_undone = |record: u32| self.records[record as usize].time == UNDONE;
         let settled = self.emitted.extract_if(.., |(record, emission)| emission.time < gvt || is_undone(*record));
-        lp.effects.emitted.extend(settled.filter(|(record, _)| !is_undone(*record)).map(|(_, emission)| emission));
+        lp.destinations.emitted.extend(settled.filter(|(record, _)| !is_undone(*record)).map(|(_, emission)| emission));
     }
 
     fn free(&mut self, lp: &mut Lp<'_, M>) {

@@ -105,7 +105,7 @@ impl<M: Model> History<M> {
         let segment = &mut self.segments[bag.segment as usize];
         lp.statistics.undone_events += segment.live_events_of(bag.record).len() as u64;
         let (events, mut sent) = (segment.events_of(bag.record), segment.sent_by(bag.record));
-        events.iter().for_each(|event| lp.effects.queue.push(event.clone()));
+        events.iter().for_each(|event| lp.destinations.queue.push(event.clone()));
         if self.cancellation == Cancellation::Lazy && !sent.is_empty() {
             let event = |index: usize| Event { id: segment.sent[index], message: segment.messages[index].clone() };
             self.lazy_queue.insert(events[0].id.bag(), sent.map(event).collect());
@@ -129,8 +129,8 @@ impl<M: Model> History<M> {
         };
         lp.slots[index].object.clone_from(&segment.states[state as usize]);
         lp.slots[index].ledger = segment.records[record as usize].ledger.clone();
-        let (emitted, mut sent) = (lp.effects.emitted.len(), Vec::new());
+        let (emitted, mut sent) = (lp.destinations.emitted.len(), Vec::new());
         path.into_iter().rev().for_each(|record| lp.run_held(index, segment.live_events_of(record), &mut sent));
-        lp.effects.emitted.truncate(emitted);
+        lp.destinations.emitted.truncate(emitted);
     }
 }
