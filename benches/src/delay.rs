@@ -86,8 +86,8 @@ fn make_network() -> io::Result<File> {
 /// Writes each packet back to the device, `delay` after it was read.
 fn relay(mut device: &File, delay: Duration) -> io::Result<Infallible> {
     // Ranks that spin would keep an ordinary thread from its core for milliseconds. A refusal only costs precision.
-    // SAFETY: the pointer is valid for the call, and the parameters are plain data, for which zeros are valid.
-    unsafe { libc::sched_setscheduler(0, libc::SCHED_FIFO, &libc::sched_param { sched_priority: 1, ..mem::zeroed() }) };
+    // SAFETY: the pointer is valid for the call.
+    unsafe { libc::sched_setscheduler(0, libc::SCHED_FIFO, &libc::sched_param { sched_priority: 1 }) };
     let (mut waiting, mut buffer) = (VecDeque::<(Instant, Vec<u8>)>::new(), vec![0; MTU]);
     loop {
         wait_for(device, waiting.front().map_or(Duration::from_secs(1), |(due, _)| *due - Instant::now()));

@@ -140,8 +140,8 @@ vectorized! {
         if cells.count_ones() < DENSE {
             return bits(cells).for_each(|lane| due[lane] = time);
         }
-        for lane in 0..LANES {
-            due[lane] = blend(cells, lane, time, due[lane]);
+        for (lane, due) in due.iter_mut().enumerate() {
+            *due = blend(cells, lane, time, *due);
         }
     }
 }
