@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::{Channel, EventId, Gvt, GvtMessage, Links, Lp, Packet};
 use crate::{Error, Fault, LpId, Model, Time, VirtualTime};
 
-/// How often an LP answers a promise with a better one without having run an event, before it leaves the rest to GVT.
+/// How often an LP answers a promise with a better one without having run an event, before it asks for GVT.
 const ECHOES: u32 = 3;
+/// If GVT then advances by no more than this many promises would have, the LP goes on to make as many in each round.
+const MOST_ECHOES: u32 = 64;
 
 /// At one virtual time, an LP that sends events works out its promises again only after this much work.
 const SURVEY_PERIOD: Duration = Duration::from_micros(50);
@@ -36,8 +38,11 @@ pub(super) struct ChannelClocks {
     /// The bags that the LP has run since, and whether those have sent an event, which may have held a promise back.
     bags: usize,
     has_sent_events: bool,
-    /// How often it has made promises since it last ran a bag.
+    /// How often it has made promises since it last ran a bag, and how often it may.
     echoes: u32,
+    allowed_echoes: u32,
+    /// The safe time that the last round of GVT gave.
+    globally_safe: VirtualTime,
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +52,7 @@ struct ChannelClock {
 }
 
 impl ChannelClocks {
-    /// If the LP has no [`Lp::channels`], nothing is promised, and only [`Self::raise_safe`] makes any event safe.
+    /// If the LP has no [`Lp::channels`], nothing is promised, and only [`Self::learn`] makes any event safe.
     pub(super) fn new<M: Model>(lp: &Lp<'_, M>) -> Self {
         let start = |channel: &Channel| ChannelClock { peer: channel.peer(), time: VirtualTime::ZERO };
         let hears_nobody = lp.channels().is_some_and(|channels| channels.inputs().is_empty());
@@ -61,6 +66,8 @@ impl ChannelClocks {
             bags: 0,
             has_sent_events: false,
             echoes: 0,
+            allowed_echoes: ECHOES,
+            globally_safe: VirtualTime::ZERO,
         }
     }
 
@@ -69,8 +76,21 @@ impl ChannelClocks {
         self.safe
     }
 
-    /// Learns that no event which has yet to arrive on any input is earlier than `safe`.
-    pub(super) fn raise_safe(&mut self, safe: VirtualTime) {
+    /// Takes the safe time that a round of GVT has found.
+    ///
+    /// If that only creeps, other LPs are at work, and an idle LP must keep passing promises on. Otherwise they would
+    /// wait for a round of GVT at each step.
+    pub(super) fn learn<M: Model>(&mut self, lp: &Lp<'_, M>, safe: VirtualTime) {
+        let gain = safe.time() - std::mem::replace(&mut self.globally_safe, safe).time();
+        if gain.nanos() > lp.transit_time().nanos().saturating_mul(MOST_ECHOES.into()) {
+            self.allowed_echoes = ECHOES;
+        } else if gain > Time::ZERO {
+            (self.echoes, self.allowed_echoes) = (0, MOST_ECHOES);
+        }
+        self.raise_safe(safe);
+    }
+
+    fn raise_safe(&mut self, safe: VirtualTime) {
         self.safe = self.safe.max(safe);
     }
 
@@ -129,7 +149,7 @@ impl ChannelClocks {
         self.bags += bags;
         let is_due = (is_blocked || next >= self.renewal) && self.surveyed != (next, self.safe)
             || self.has_sent_events && self.bags >= lp.bags_in(SURVEY_PERIOD);
-        if self.outputs.is_empty() || self.has_given_up() || !is_due {
+        if self.outputs.is_empty() || self.echoes > self.allowed_echoes || !is_due {
             return;
         }
         (self.bags, self.has_sent_events) = (0, false);
@@ -147,8 +167,8 @@ impl ChannelClocks {
         self.echoes += u32::from(has_promised);
     }
 
-    /// Whether the LP has stopped making promises, because they only crawl through a time with no events.
-    pub(super) fn has_given_up(&self) -> bool {
+    /// Whether promises may only be crawling through a time with no events, which GVT would jump over.
+    pub(super) fn is_crawling(&self) -> bool {
         self.echoes > ECHOES
     }
 }

@@ -51,15 +51,15 @@ impl<M: Model> Process<M, Control> for ConservativeProcess {
         let is_blocked = next >= safe.min(lp.end()) || self.leash.is_taut();
         self.clocks.promise(lp, links, bags, is_blocked, |lp, safe, promises| lp.promises(safe, promises));
 
-        // Null messages alone always free the earliest LP. GVT is for when this one has stopped sending them.
-        let needs_gvt = self.clocks.has_given_up() || self.leash.is_taut() || next >= lp.end();
+        // Null messages alone always free the earliest LP. GVT is for when they may take too long.
+        let needs_gvt = self.clocks.is_crawling() || self.leash.is_taut() || next >= lp.end();
         if self.leash.count(lp, bags) || is_blocked && needs_gvt || lp.channels().is_none() {
             self.gvt.request();
         }
         let estimate = self.gvt.advance_with(links, || (next, lp.next_output_time()));
         if let Some(estimate) = estimate {
             self.global = estimate.gvt();
-            self.clocks.raise_safe(estimate.safe());
+            self.clocks.learn(lp, estimate.safe());
             self.leash.release(estimate.gvt());
         }
         Ok(if self.global >= lp.end() { Step::Done } else { Step::worked_if(bags > 0 || estimate.is_some()) })

@@ -69,7 +69,7 @@ impl<M: Model> Process<M, Control> for UnifiedProcess<M> {
             return Ok(Step::worked_if(turns > 0));
         };
         self.global = estimate.gvt();
-        clocks.raise_safe(estimate.safe());
+        clocks.learn(lp, estimate.safe());
         self.leash.release(self.global);
         history.collect_fossils(lp, next.min(clocks.safe()).max(self.global));
         if lp.memory() == Memory::Exhausted {
@@ -98,7 +98,7 @@ impl<M: Model> UnifiedProcess<M> {
             }
         })?;
         // Where promises keep events safe, GVT is needed only for the leash.
-        let has_promises = lp.channels().is_some() && !clocks.has_given_up();
+        let has_promises = lp.channels().is_some() && !clocks.is_crawling();
         let is_due = match allowance.activity {
             Activity::RunsSafely if leash.count(lp, turns) => true,
             Activity::RunsSafely | Activity::Waits if has_promises && lp.next_time() < lp.end() => false,

@@ -110,3 +110,18 @@ fn optimistic_protocols_do_not_save_what_lookahead_proves_safe() {
     assert!(share(statistics(&model, time_warp(""), 2)) > 0.1);
     assert!(share(statistics(&model, time_warp("trust=gvt"), 2)) < 0.01);
 }
+
+#[test]
+fn idle_lps_pass_promises_on_so_that_a_busy_one_need_not_wait_for_gvt() {
+    // One object in a ring of 64 LPs ticks once for each link's delay. A round of GVT takes as long as several ticks.
+    let tick = |context: &mut Context<Script>| {
+        if context.id().get() == 0 {
+            context.send(context.id(), DELAY, 0);
+        }
+    };
+    let model = Script::new(64, tick, |_, _, context| context.send(context.id(), DELAY, 0)).with_links(ring_links);
+    let (cost, latency) = (Duration::from_micros(20), Duration::from_micros(10));
+    let simulation = Simulation::new(&model).until(seconds(50)).protocol(Conservative::default());
+    let report = simulation.transport(Simulated::new(64).event_cost(cost).latency(latency)).run().unwrap();
+    assert!(report.transport_time < 500 * cost * 3 / 2, "{:?}", report.transport_time);
+}
