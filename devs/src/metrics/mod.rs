@@ -112,16 +112,25 @@ impl Meter {
         // The spans of one LP make one ordered run, so the sort has only a few runs to merge.
         spans.sort_by_key(|&(lp, _)| lp);
         spans.into_iter().for_each(|(_, loads)| self.waiting.extend_from_slice(loads));
-        self.waiting.sort_by_key(|load| VirtualTime::new(load.time, load.round));
+        self.waiting.sort_by_key(Load::cycle);
         self.add_before(self.open_spans.iter().map(|&(_, start)| start).fold(Time::NEVER, Ord::min));
     }
 
     /// Takes in the waiting loads that are earlier than `time`.
     fn add_before(&mut self, time: Time) {
         let mut waiting = std::mem::take(&mut self.waiting);
-        for load in waiting.drain(..waiting.partition_point(|load| load.time < time)) {
-            self.add(VirtualTime::new(load.time, load.round), load.lp, load.work, load.imminent);
+        let ready = waiting.partition_point(|load| load.time < time);
+        for cycle in waiting[..ready].chunk_by(|a, b| a.cycle() == b.cycle()) {
+            self.move_to(cycle[0].cycle());
+            match *cycle {
+                // In an asynchronous model nearly every cycle is one LP's, and then there is nothing to add up.
+                [Load { work: 1.., imminent, .. }] if self.transitions.busy.is_empty() => {
+                    self.count_cycle((1, 1), (imminent > 0).then_some((imminent, imminent)));
+                }
+                _ => cycle.iter().for_each(|load| self.add(self.now, load.lp, load.work, load.imminent)),
+            }
         }
+        waiting.drain(..ready);
         self.waiting = waiting;
     }
 
@@ -136,28 +145,47 @@ impl Meter {
     }
 
     fn add(&mut self, time: VirtualTime, lp: LpId, work: u64, imminent: u64) {
+        self.move_to(time);
+        self.transitions.add(lp, work);
+        self.imminent.add(lp, imminent);
+    }
+
+    #[inline(always)]
+    fn move_to(&mut self, time: VirtualTime) {
         if time != self.now {
-            self.end_cycle();
+            if !self.transitions.busy.is_empty() {
+                self.end_cycle();
+            }
             if time.time() != self.now.time() {
                 self.end_time();
             }
             self.now = time;
         }
-        self.transitions.add(lp, work);
-        self.imminent.add(lp, imminent);
     }
 
     fn end_cycle(&mut self) {
+        if let Some(transitions) = self.transitions.take() {
+            let imminent = self.imminent.take();
+            self.count_cycle(transitions, imminent);
+        }
+    }
+
+    /// Counts the present cycle, from the sum over the LPs and the greatest of its transitions and its imminent models.
+    #[inline(always)]
+    fn count_cycle(&mut self, (total, most): (u64, u64), imminent: Option<(u64, u64)>) {
         let lps = self.transitions.by_lp.len() as u64;
-        let Some((total, most)) = self.transitions.take() else { return };
         let parallelism = total as f64 / (lps * most) as f64;
         self.parallelism.add(parallelism);
         // These are equations 4 and 7 of Herbez, Ramat and Quesnel.
         // A cycle of external events alone has no imminent model, and so no speedup.
-        let speedups = self.imminent.take().map(|(total, most)| {
-            [most, if total <= lps { 1 } else { total.div_ceil(lps) }].map(|n| total as f64 / n as f64)
+        let speedups = imminent.map(|(total, most)| {
+            let even_share = if total <= lps { 1 } else { total.div_ceil(lps) };
+            [total as f64 / most as f64, total as f64 / even_share as f64]
         });
-        self.of_time.iter_mut().zip(speedups.into_iter().flatten()).for_each(|(mean, speedup)| mean.add(speedup));
+        if let Some([theoretical, optimal]) = speedups {
+            self.of_time[0].add(theoretical);
+            self.of_time[1].add(optimal);
+        }
         self.series.add(self.now, parallelism, speedups);
     }
 

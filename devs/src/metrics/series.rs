@@ -57,6 +57,7 @@ pub(super) struct Series {
 }
 
 impl Series {
+    #[inline(always)]
     pub(super) fn add(&mut self, time: VirtualTime, parallelism: f64, speedups: Option<[f64; 2]>) {
         if self.spans.last().is_none_or(|(_, means)| means[0].count == 1 << self.halvings) {
             if self.spans.len() == MOST_SAMPLES {
@@ -65,8 +66,12 @@ impl Series {
             self.spans.push((time, Default::default()));
         }
         let last = self.spans.len() - 1;
-        let values = std::iter::once(parallelism).chain(speedups.into_iter().flatten());
-        self.spans[last].1.iter_mut().zip(values).for_each(|(mean, value)| mean.add(value));
+        let means = &mut self.spans[last].1;
+        means[0].add(parallelism);
+        if let Some([theoretical, optimal]) = speedups {
+            means[1].add(theoretical);
+            means[2].add(optimal);
+        }
     }
 
     pub(super) fn samples(&self) -> Vec<Sample> {

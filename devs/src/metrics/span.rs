@@ -1,7 +1,7 @@
 //! The loads of many rounds in one record. A record for each round would cost more than a light transition does.
 
 use serde::{Deserialize, Serialize};
-use warpdevs_kernel::{LpId, Time};
+use warpdevs_kernel::{LpId, Time, VirtualTime};
 
 /// What a block has done in one call that advanced through many times. Only a [`Meter`](super::Meter) reads it.
 ///
@@ -22,4 +22,11 @@ pub(crate) struct Load {
     pub(crate) lp: LpId,
     pub(crate) work: u64,
     pub(crate) imminent: u64,
+}
+
+impl Load {
+    #[inline]
+    pub(super) fn cycle(&self) -> VirtualTime {
+        VirtualTime::new(self.time, self.round)
+    }
 }

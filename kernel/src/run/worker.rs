@@ -18,6 +18,10 @@ use crate::{
     unwind::catch_quietly,
 };
 
+/// While its steps run so many events, an LP lets its outputs gather for this long, since the leader pays for each batch.
+const MANY_EVENTS: u64 = 16;
+const COMMIT_PERIOD: Duration = Duration::from_micros(250);
+
 /// Turns every failure of an LP into a note, so that all LPs stop and give the same error.
 pub(super) struct Supervisor<'a> {
     id: LpId,
@@ -95,6 +99,7 @@ struct Runner<'a> {
     has_seen_interrupt: bool,
     memory: Memory,
     next_gauge_reading: Duration,
+    next_commit: Duration,
     /// When the first stretch began. Building the objects counts neither as work nor as waiting.
     started: Option<Duration>,
     /// When the last step ended, unless the LP has had to wait since.
@@ -116,6 +121,7 @@ impl<'a> Runner<'a> {
             has_seen_interrupt: false,
             memory: Memory::Ample,
             next_gauge_reading: Duration::ZERO,
+            next_commit: Duration::ZERO,
             started: None,
             last_step: None,
             working: Duration::ZERO,
@@ -172,7 +178,9 @@ impl<'a> Runner<'a> {
         let Stepped { step, events, began, ended, frontier, is_speculating } =
             self.engine.step(endpoint, self.memory)?;
         post.in_transit += self.engine.flush(endpoint);
-        if frontier > post.own_progress.frontier {
+        let may_gather = events >= MANY_EVENTS && step == Step::Worked && ended < self.next_commit;
+        if frontier > post.own_progress.frontier && !may_gather {
+            self.next_commit = ended + COMMIT_PERIOD;
             self.commit(post, endpoint);
         }
         post.keep_up(endpoint, ended);
